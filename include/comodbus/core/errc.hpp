@@ -1,0 +1,134 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+namespace comodbus {
+
+/// Why a call failed. 1 to 255 are a device's exception codes, named here or not.
+/// The numbers are stable; later releases add names.
+enum class errc : std::uint16_t {
+  ok = 0,
+
+  illegal_function = 1,
+  illegal_data_address = 2,
+  illegal_data_value = 3,
+  server_device_failure = 4,
+  acknowledge = 5,
+  server_device_busy = 6,
+  memory_parity_error = 8,
+  gateway_path_unavailable = 0x0A,
+  gateway_target_silent = 0x0B,
+
+  // Nothing was sent.
+  invalid_quantity = 0x100,
+  invalid_address_range,
+  invalid_broadcast,
+  invalid_pdu,
+  invalid_url,
+  invalid_option,
+  value_out_of_range,
+  not_writable,
+  queue_full,
+  queue_timeout,
+  line_busy,
+  connect_timeout,
+  cancelled,
+  closed,
+  port_busy,
+  not_a_serial_port,
+  unsupported_line_setting,
+  tls_unavailable,
+
+  // The request was sent, and may have been carried out.
+  timeout = 0x200,
+  connection_lost,
+  abandoned,
+  bad_checksum,
+  bad_echo,
+  bad_header,
+  malformed_reply,
+  wrong_unit,
+  wrong_function,
+  wrong_size,
+  wrong_acknowledgement,
+  undecodable_value,
+};
+
+/// Whether the device itself answered with this code.
+constexpr bool is_exception(errc code) noexcept {
+  return code != errc::ok && code < errc::invalid_quantity;
+}
+
+/// What became of a request, which matters most after a write.
+enum class outcome : std::uint8_t {
+  done,      ///< The device acknowledged it.
+  not_sent,  ///< It never left this program.
+  refused,   ///< The device or its gateway turned it down.
+  unknown,   ///< It may or may not have been carried out.
+};
+
+constexpr outcome outcome_of(errc code) noexcept {
+  switch (code) {
+    case errc::ok: return outcome::done;
+    case errc::illegal_function:
+    case errc::illegal_data_address:
+    case errc::illegal_data_value:
+    case errc::server_device_busy:
+    case errc::gateway_path_unavailable: return outcome::refused;
+    default:
+      return is_exception(code) || code >= errc::timeout ? outcome::unknown : outcome::not_sent;
+  }
+}
+
+/// The cause in words, without using the heap.
+constexpr std::string_view describe(errc code) noexcept {
+  switch (code) {
+    case errc::ok: return "success";
+    case errc::illegal_function: return "illegal function";
+    case errc::illegal_data_address: return "illegal data address";
+    case errc::illegal_data_value: return "illegal data value";
+    case errc::server_device_failure: return "server device failure";
+    case errc::acknowledge: return "acknowledged, still working";
+    case errc::server_device_busy: return "server device busy";
+    case errc::memory_parity_error: return "memory parity error";
+    case errc::gateway_path_unavailable: return "gateway path unavailable";
+    case errc::gateway_target_silent: return "gateway target device failed to respond";
+    case errc::invalid_quantity:
+      return "impossible quantity: one request reads 1..125 registers or 1..2000 bits, and writes "
+             "1..123 registers or 1..1968 coils";
+    case errc::invalid_address_range: return "the address range is out of bounds";
+    case errc::invalid_broadcast: return "only writes can be broadcast (unit 0 on a serial line)";
+    case errc::invalid_pdu: return "a request is a function code of 1..127 and at most 252 bytes";
+    case errc::invalid_url: return "invalid URL";
+    case errc::invalid_option: return "invalid option";
+    case errc::value_out_of_range: return "the value is outside the field's range";
+    case errc::not_writable: return "the field is read-only";
+    case errc::queue_full: return "too many calls are waiting";
+    case errc::queue_timeout: return "timed out in the queue, before being sent";
+    case errc::line_busy: return "the line never fell silent";
+    case errc::connect_timeout: return "timed out while connecting";
+    case errc::cancelled: return "cancelled before being sent";
+    case errc::closed: return "closed by this program";
+    case errc::port_busy: return "the serial port is busy: another program has it open";
+    case errc::not_a_serial_port: return "not a serial port";
+    case errc::unsupported_line_setting:
+      return "the serial port does not support this baud rate, character format or RS-485 mode";
+    case errc::tls_unavailable: return "tls:// needs <comodbus/transport/tls.hpp> and OpenSSL";
+    case errc::timeout: return "timeout: no reply";
+    case errc::connection_lost: return "connection lost before the reply";
+    case errc::abandoned: return "cancelled after being sent";
+    case errc::bad_checksum: return "no valid reply: noise, a partial frame or a bad checksum";
+    case errc::bad_echo: return "the line did not echo the request";
+    case errc::bad_header: return "impossible MBAP header";
+    case errc::malformed_reply: return "malformed reply";
+    case errc::wrong_unit: return "the reply came from another unit id";
+    case errc::wrong_function: return "the reply is for another function";
+    case errc::wrong_size: return "the reply's size does not match the request";
+    case errc::wrong_acknowledgement: return "the acknowledgement does not match the request";
+    case errc::undecodable_value: return "the registers do not hold a value of the field's type";
+  }
+  return is_exception(code) ? "unnamed exception" : "unknown error";
+}
+
+}  // namespace comodbus

@@ -1,0 +1,80 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdlib>
+#include <initializer_list>
+#include <span>
+
+namespace comodbus {
+namespace detail {
+
+/// A broken precondition stops the program: going on could hand out a wrong value.
+constexpr void require(bool condition) noexcept {
+  if (!condition) std::abort();
+}
+
+}  // namespace detail
+
+/// A vector with room for `Capacity` elements inside itself. Growing past that aborts.
+template <class T, std::size_t Capacity>
+class static_vector {
+ public:
+  using value_type = T;
+  using iterator = T*;
+  using const_iterator = const T*;
+
+  constexpr static_vector() = default;
+  constexpr static_vector(std::initializer_list<T> items) { append({items.begin(), items.size()}); }
+  constexpr explicit static_vector(std::span<const T> items) { append(items); }
+
+  static constexpr std::size_t capacity() noexcept { return Capacity; }
+  constexpr std::size_t size() const noexcept { return size_; }
+  constexpr std::size_t room() const noexcept { return Capacity - size_; }
+  constexpr bool empty() const noexcept { return size_ == 0; }
+
+  constexpr T* data() noexcept { return items_.data(); }
+  constexpr const T* data() const noexcept { return items_.data(); }
+  constexpr iterator begin() noexcept { return data(); }
+  constexpr iterator end() noexcept { return data() + size_; }
+  constexpr const_iterator begin() const noexcept { return data(); }
+  constexpr const_iterator end() const noexcept { return data() + size_; }
+  constexpr T& operator[](std::size_t index) noexcept { return items_[index]; }
+  constexpr const T& operator[](std::size_t index) const noexcept { return items_[index]; }
+  constexpr T& back() noexcept { return items_[size_ - 1]; }
+  constexpr const T& back() const noexcept { return items_[size_ - 1]; }
+
+  constexpr void clear() noexcept { size_ = 0; }
+  constexpr void push_back(const T& item) { extend(1)[0] = item; }
+  constexpr void append(std::span<const T> items) {
+    std::copy(items.begin(), items.end(), extend(items.size()).begin());
+  }
+  constexpr void assign(std::span<const T> items) {
+    clear();
+    append(items);
+  }
+
+  /// Adds `count` elements of unspecified value and returns them, to be filled in.
+  constexpr std::span<T> extend(std::size_t count) noexcept {
+    detail::require(count <= room());
+    size_ += count;
+    return {end() - count, count};
+  }
+
+  constexpr void erase(const_iterator first, const_iterator last) {
+    if (first == last) return;
+    std::copy(last, const_iterator{end()}, begin() + (first - begin()));
+    size_ -= static_cast<std::size_t>(last - first);
+  }
+
+  friend constexpr bool operator==(const static_vector& a, const static_vector& b) {
+    return std::equal(a.begin(), a.end(), b.begin(), b.end());
+  }
+
+ private:
+  std::size_t size_ = 0;
+  std::array<T, Capacity> items_{};
+};
+
+}  // namespace comodbus

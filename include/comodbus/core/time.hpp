@@ -1,0 +1,23 @@
+#pragma once
+
+#include <chrono>
+
+namespace comodbus {
+
+/// Protocol logic is told the time and never reads a clock, so any monotonic count will do.
+using time_point = std::chrono::steady_clock::time_point;
+using duration = std::chrono::steady_clock::duration;
+
+/// The deadline of something that does not wait.
+inline constexpr time_point never = time_point::max();
+
+namespace detail {
+
+/// Saturates, so that `duration::max()` is a usable timeout.
+constexpr time_point after(time_point start, duration delay) noexcept {
+  const bool overflows = start > time_point{} && delay > never - start;
+  return overflows ? never : start + delay;
+}
+
+}  // namespace detail
+}  // namespace comodbus

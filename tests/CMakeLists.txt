@@ -1,0 +1,20 @@
+find_package(Boost 1.74 REQUIRED COMPONENTS unit_test_framework)
+
+add_library(test-main OBJECT support/main.cpp)
+target_include_directories(test-main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(test-main PUBLIC Boost::unit_test_framework comodbus-warnings)
+
+# One program, NAME-tests, from every *_test.cpp in the calling folder.
+function(comodbus_test_program name)
+  file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)
+  add_executable(${name}-tests ${sources})
+  target_link_libraries(${name}-tests PRIVATE test-main ${ARGN})
+  add_test(NAME ${name} COMMAND ${name}-tests)
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600)
+endfunction()
+
+file(GLOB folders CONFIGURE_DEPENDS */CMakeLists.txt)
+foreach(list_file IN LISTS folders)
+  cmake_path(GET list_file PARENT_PATH folder)
+  add_subdirectory(${folder})
+endforeach()
