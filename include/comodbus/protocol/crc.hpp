@@ -1,19 +1,36 @@
 #pragma once
 
 #include <cstdint>
+#include <type_traits>
 
 #include <comodbus/core/bytes.hpp>
+#include <comodbus/protocol/detail/crc_bytewise.hpp>
+
+#if defined(__OPTIMIZE_SIZE__) || defined(__ARM_ARCH_PROFILE) && __ARM_ARCH_PROFILE == 'M'
+#define COMODBUS_SMALL_CRC 1
+#else
+#define COMODBUS_SMALL_CRC 0
+#include <comodbus/protocol/detail/crc_carryless.hpp>
+#include <comodbus/protocol/detail/crc_sliced.hpp>
+#endif
 
 namespace comodbus {
 
 /// The Modbus CRC-16, sent low byte first. Over a frame and its CRC it gives 0.
+///
+/// Uses carry-less multiplication on x86-64 and AArch64 if the processor turns out to have it;
+/// define COMODBUS_PORTABLE, for the whole program, to leave those instructions out. On Cortex-M
+/// and under -Os it is one loop over a table of 512 bytes. Safe during static initialisation.
 constexpr std::uint16_t crc16(bytes_view bytes) noexcept {
-  unsigned crc = 0xFFFF;
-  for (const auto byte : bytes) {
-    crc ^= byte;
-    for (int bit = 0; bit < 8; ++bit) crc = (crc >> 1) ^ ((crc & 1) != 0 ? 0xA001 : 0);
-  }
-  return static_cast<std::uint16_t>(crc);
+#if COMODBUS_SMALL_CRC
+  return detail::crc16_bytewise(bytes);
+#else
+  if (std::is_constant_evaluated()) return detail::crc16_bytewise(bytes);
+  if (bytes.size() <= detail::crc_block_size) return detail::crc16_short(bytes);
+  return detail::crc16_long(bytes);
+#endif
 }
 
 }  // namespace comodbus
+
+#undef COMODBUS_SMALL_CRC
