@@ -102,7 +102,7 @@ constexpr void start_pdu(pdu& out, function_code function, Words... words) {
 
 constexpr errc check_range(std::size_t address, std::size_t count, std::size_t limit) noexcept {
   if (count == 0 || count > limit) return errc::invalid_quantity;
-  return address + count > limits::addresses ? errc::invalid_address_range : errc::ok;
+  return address > limits::addresses - count ? errc::invalid_address_range : errc::ok;
 }
 
 }  // namespace detail

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <iterator>
@@ -112,6 +113,13 @@ class bits_span {
  private:
   std::span<std::uint8_t> wire_;
   std::size_t count_;
+};
+
+/// Any sized sequence of `bool`.
+template <class T>
+concept bit_range = requires(const T& bits) {
+  std::size(bits);
+  { *std::begin(bits) } -> std::convertible_to<bool>;
 };
 
 /// The registers of one reply.

@@ -1,0 +1,88 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <span>
+
+#include <comodbus/core/bytes.hpp>
+#include <comodbus/core/errc.hpp>
+#include <comodbus/protocol/detail/request_builders.hpp>
+#include <comodbus/protocol/file_records.hpp>
+#include <comodbus/protocol/pdu.hpp>
+#include <comodbus/protocol/values.hpp>
+
+namespace comodbus {
+namespace detail {
+
+class file_request : public prepared_request {
+ protected:
+  constexpr explicit file_request(function_code function) {
+    start_pdu(request_, function);
+    put_byte(request_, 0);
+  }
+
+  constexpr void add_group(file_range range, std::span<const std::uint16_t> values) {
+    if (fault_ != errc::ok) return;
+    reply_size_ += 2 + std::size_t{2} * range.count;
+    if (range.count == 0 || reply_size_ > limits::pdu_size ||
+        file_group_header + values.size_bytes() > request_.room()) {
+      fault_ = errc::invalid_quantity;
+    } else if (!exists(range)) {
+      fault_ = errc::invalid_address_range;
+    } else {
+      put_byte(request_, file_reference_type);
+      for (const auto word : {range.file, range.record, range.count}) put_word(request_, word);
+      put_registers(values);
+      request_[1] = static_cast<std::uint8_t>(request_.size() - 2);
+    }
+  }
+
+ private:
+  std::size_t reply_size_ = 2;
+};
+
+}  // namespace detail
+
+namespace queries {
+
+/// Function 20. The groups' records, 124 at most, come back one after the other.
+struct read_file_records : detail::file_request {
+  using value_type = register_values;
+
+  constexpr explicit read_file_records(file_range first)
+      : file_request{function_code::read_file_records} {
+    add(first);
+  }
+
+  /// Reads a further group in the same request.
+  constexpr read_file_records& add(file_range range) { return add_group(range, {}), *this; }
+
+  static constexpr errc decode(bytes_view reply, value_type& value) noexcept {
+    value.clear();
+    for (auto rest = reply.subspan(2); !rest.empty(); rest = rest.subspan(1U + rest[0])) {
+      detail::append_registers(value, rest.subspan(2, rest[0] - 1U));
+    }
+    return errc::ok;
+  }
+};
+
+/// Function 21: up to 122 records.
+struct write_file_records : detail::file_request {
+  using value_type = void;
+
+  constexpr write_file_records(std::uint16_t file, std::uint16_t record,
+                               std::span<const std::uint16_t> values)
+      : file_request{function_code::write_file_records} {
+    add(file, record, values);
+  }
+
+  /// Writes a further group in the same request.
+  constexpr write_file_records& add(std::uint16_t file, std::uint16_t record,
+                                    std::span<const std::uint16_t> values) {
+    add_group({file, record, static_cast<std::uint16_t>(values.size())}, values);
+    return *this;
+  }
+};
+
+}  // namespace queries
+}  // namespace comodbus

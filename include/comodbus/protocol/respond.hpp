@@ -1,0 +1,59 @@
+#pragma once
+
+#include <comodbus/core/errc.hpp>
+#include <comodbus/protocol/detail/execute.hpp>
+#include <comodbus/protocol/handler.hpp>
+#include <comodbus/protocol/pdu.hpp>
+#include <comodbus/protocol/reply.hpp>
+#include <comodbus/protocol/request.hpp>
+
+namespace comodbus {
+namespace detail {
+
+/// Turns what a handler returned into what is sent: `reply` as it is, an exception, or nothing.
+constexpr void settle_reply(const request& asked, errc fault, pdu& reply) noexcept {
+  if (asked.broadcast || fault == errc::timeout || fault == errc::connection_lost) {
+    reply.clear();
+  } else if (fault != errc::ok) {
+    encode_exception(reply, asked.function, fault);
+  }
+}
+
+inline errc admit_and_execute(handler& device, const request& asked, pdu& reply) {
+  const errc refusal = device.admit(asked);
+  if (refusal != errc::ok) return refusal;
+  if (asked.fault != errc::ok) return asked.fault;
+  start_pdu(reply, asked.function);
+  return execute(device, asked, reply);
+}
+
+inline errc execute_guarded(handler& device, const request& asked, pdu& reply) noexcept {
+#if defined(__cpp_exceptions)
+  try {
+    return admit_and_execute(device, asked, reply);
+  } catch (...) {
+    return errc::server_device_failure;
+  }
+#else
+  return admit_and_execute(device, asked, reply);
+#endif
+}
+
+}  // namespace detail
+
+/// Has `device` carry out a request. `reply` becomes the PDU to send, an exception if need be, and
+/// is empty when nothing must be sent. Returns what the request came to.
+inline errc respond(handler& device, const request& asked, pdu& reply) noexcept {
+  auto& state = device.diagnostics();
+  const bool was_listening = state.listen_only();
+  const bool ignored = (was_listening && !detail::is_diagnostic(asked.bytes, diagnostic::restart)) ||
+                       (asked.broadcast && !detail::can_broadcast(asked.bytes));
+  state.note_request(asked);
+  const errc fault = ignored ? errc::timeout : detail::execute_guarded(device, asked, reply);
+  detail::settle_reply(asked, fault, reply);
+  if (was_listening || state.listen_only()) reply.clear();
+  state.note_reply(asked, fault, !reply.empty());
+  return fault;
+}
+
+}  // namespace comodbus
