@@ -1,0 +1,161 @@
+#pragma once
+
+#include <algorithm>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <cstring>
+#include <optional>
+#include <span>
+#include <string_view>
+#include <type_traits>
+#include <utility>
+
+#include <comodbus/core/bytes.hpp>
+
+namespace comodbus {
+
+/// The wire bytes of a value whose most significant byte is A. Longer and shorter values follow
+/// the same rule: `cdab` is "lowest register first" and leaves a single register alone.
+enum class byte_order : std::uint8_t {
+  abcd,
+  cdab,
+  badc,
+  dcba,
+  dcba_pairs,  ///< Pairs of registers, the most significant pair first, each pair DCBA.
+};
+
+constexpr std::string_view to_string(byte_order order) noexcept {
+  constexpr std::string_view names[] = {"abcd", "cdab", "badc", "dcba", "dcba-pairs"};
+  return names[static_cast<std::size_t>(order)];
+}
+
+/// The inverse of `to_string`.
+constexpr std::optional<byte_order> parse_byte_order(std::string_view name) noexcept {
+  using enum byte_order;
+  for (const auto order : {abcd, cdab, badc, dcba, dcba_pairs}) {
+    if (to_string(order) == name) return order;
+  }
+  return std::nullopt;
+}
+
+namespace detail {
+
+/// Where the byte of a given rank (0 is the most significant) lies among `size` wire bytes.
+constexpr std::size_t wire_index(byte_order order, std::size_t rank, std::size_t size) noexcept {
+  switch (order) {
+    case byte_order::cdab: return (size - 1 - rank) ^ 1U;
+    case byte_order::badc: return rank ^ 1U;
+    case byte_order::dcba: return size - 1 - rank;
+    case byte_order::dcba_pairs: return rank ^ 3U;
+    default: return rank;
+  }
+}
+
+constexpr bool swaps_bytes(byte_order order) noexcept {
+  return order != byte_order::abcd && order != byte_order::cdab;
+}
+
+/// Turns wire order into ABCD, or back: every order is its own inverse.
+constexpr void copy_in_order(bytes_view from, std::span<std::uint8_t> to,
+                             byte_order order) noexcept {
+  for (std::size_t rank = 0; rank < from.size(); ++rank) {
+    to[rank] = from[wire_index(order, rank, from.size())];
+  }
+}
+
+template <std::size_t Size>
+using unsigned_of_size =
+    std::conditional_t<Size == 2, std::uint16_t,
+                       std::conditional_t<Size == 4, std::uint32_t, std::uint64_t>>;
+
+// Compilers reduce this chain of shifts to one load and a swap, on hosts of either endianness.
+template <class Bits, byte_order Order, std::size_t... Rank>
+constexpr Bits load_ranks(bytes_view wire, std::index_sequence<Rank...> /*ranks*/) noexcept {
+  constexpr std::size_t size = sizeof(Bits);
+  return static_cast<Bits>(
+      (... | (Bits{wire[wire_index(Order, Rank, size)]} << (8 * (size - 1 - Rank)))));
+}
+
+template <class Bits, byte_order Order>
+constexpr Bits load(bytes_view wire) noexcept {
+  return load_ranks<Bits, Order>(wire, std::make_index_sequence<sizeof(Bits)>{});
+}
+
+constexpr std::uint64_t load(bytes_view wire, byte_order order) noexcept {
+  std::uint64_t bits = 0;
+  for (std::size_t rank = 0; rank < wire.size(); ++rank) {
+    bits = bits << 8U | wire[wire_index(order, rank, wire.size())];
+  }
+  return bits;
+}
+
+constexpr void store(std::span<std::uint8_t> wire, byte_order order, std::uint64_t bits) noexcept {
+  for (std::size_t rank = wire.size(); rank-- > 0; bits >>= 8U) {
+    wire[wire_index(order, rank, wire.size())] = static_cast<std::uint8_t>(bits);
+  }
+}
+
+#if (defined(__SSE2__) || defined(__ARM_NEON)) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__ && \
+    !defined(COMODBUS_PORTABLE) && (defined(__clang__) || __GNUC__ >= 12)
+inline constexpr bool has_register_vectors = true;
+
+/// Converts 16 wire bytes into native values of `Size` bytes each.
+template <std::size_t Size, byte_order Order>
+inline void load_vector(const void* wire, void* values) noexcept {
+  using words = std::uint16_t __attribute__((vector_size(16)));
+  using pairs = std::uint32_t __attribute__((vector_size(16)));
+  words lanes;
+  std::memcpy(&lanes, wire, sizeof lanes);
+  if constexpr (!swaps_bytes(Order)) lanes = lanes << 8 | lanes >> 8;
+  auto wide = std::bit_cast<pairs>(lanes);
+  constexpr bool high_word_first = Order == byte_order::abcd || Order == byte_order::badc;
+  if constexpr (Size >= 4 && high_word_first) wide = wide << 16 | wide >> 16;
+  if constexpr (Size == 8 && (high_word_first || Order == byte_order::dcba_pairs)) {
+    wide = __builtin_shufflevector(wide, wide, 1, 0, 3, 2);
+  }
+  std::memcpy(values, &wide, sizeof wide);
+}
+#else
+inline constexpr bool has_register_vectors = false;
+
+template <std::size_t Size, byte_order Order>
+void load_vector(const void* wire, void* values) noexcept;
+#endif
+
+template <byte_order Order, class T, std::size_t Count>
+constexpr void load_array(bytes_view wire, std::span<T, Count> values) noexcept {
+  constexpr std::size_t lanes = 16 / sizeof(T);
+  if constexpr (has_register_vectors && Count >= lanes) {
+    if (!std::is_constant_evaluated()) {
+      for (std::size_t i = 0; i + lanes < Count; i += lanes) {
+        load_vector<sizeof(T), Order>(&wire[i * sizeof(T)], &values[i]);
+      }
+      // The last vector overlaps its neighbour rather than running past the end.
+      constexpr std::size_t last = Count - lanes;
+      load_vector<sizeof(T), Order>(&wire[last * sizeof(T)], &values[last]);
+      return;
+    }
+  }
+  for (std::size_t i = 0; i < Count; ++i) {
+    values[i] =
+        std::bit_cast<T>(load<unsigned_of_size<sizeof(T)>, Order>(wire.subspan(i * sizeof(T))));
+  }
+}
+
+}  // namespace detail
+
+/// Turns the registers of one value from `order` into ABCD, or back. `dcba_pairs` leaves an odd
+/// register at the end alone.
+constexpr void reorder(std::span<std::uint16_t> registers, byte_order order) noexcept {
+  if (order == byte_order::dcba_pairs) {
+    registers = registers.first(registers.size() / 2 * 2);
+    for (std::size_t i = 0; i < registers.size(); i += 2) std::swap(registers[i], registers[i + 1]);
+  } else if (order == byte_order::cdab || order == byte_order::dcba) {
+    std::reverse(registers.begin(), registers.end());
+  }
+  if (!detail::swaps_bytes(order)) return;
+  for (auto& word : registers) word = std::rotl(word, 8);
+}
+
+}  // namespace comodbus

@@ -1,0 +1,181 @@
+#pragma once
+
+#include <array>
+#include <bit>
+#include <cstddef>
+#include <cstdint>
+#include <span>
+#include <string_view>
+#include <type_traits>
+
+#include <comodbus/core/result.hpp>
+#include <comodbus/protocol/pdu.hpp>
+#include <comodbus/protocol/values.hpp>
+#include <comodbus/registers/field_format.hpp>
+#include <comodbus/registers/field_info.hpp>
+#include <comodbus/registers/options.hpp>
+#include <comodbus/registers/value_types.hpp>
+
+namespace comodbus {
+namespace detail {
+
+enum class field_fault : std::uint8_t {
+  none,
+  unknown_option,
+  repeated_option,
+  unsupported_type,
+  address_overflow,
+  too_long,
+  wrong_table,
+  unfit_option,
+  wrong_write_function,
+};
+
+template <class Option>
+constexpr bool writes_as_asked(const field_info& info) noexcept {
+  if constexpr (requires { Option::function; }) {
+    return Option::function == info.write_function();
+  } else {
+    return true;
+  }
+}
+
+/// The first thing wrong with a descriptor, so that misuse gets one message.
+template <class Format, class... Options>
+constexpr field_fault find_fault(std::size_t address) noexcept {
+  using enum field_fault;
+  if constexpr (!(... && field_option<Options>)) {
+    return unknown_option;
+  } else {
+    const field_info& info = Format::info;
+    if (std::popcount((0U | ... | Options::option_bit)) != sizeof...(Options)) {
+      return repeated_option;
+    }
+    if (!Format::supported) return unsupported_type;
+    if (Format::count >= limits::addresses || address > limits::addresses - Format::count) {
+      return address_overflow;
+    }
+    if (Format::width > limits::read_registers) return too_long;
+    if (!fits_table(info)) return wrong_table;
+    if (!options_fit(info)) return unfit_option;
+    return (... && writes_as_asked<Options>(info)) ? none : wrong_write_function;
+  }
+}
+
+}  // namespace detail
+
+/// A descriptor: where a value lies and how it is stored are in its type, and the object only
+/// borrows a name and a unit. Spell it through `input`, `holding`, `coil` or `discrete`.
+template <table Table, std::size_t Address, class Value, class... Options>
+class basic_field {
+ public:
+  using format = detail::field_format<Table, Value, Options...>;
+
+  /// `double` if scaled, inside `std::optional` if the field has a "no value" marker.
+  using value_type = typename format::value_type;
+
+  static constexpr address_range addresses{Table, static_cast<std::uint16_t>(Address),
+                                           format::info.count};
+
+  constexpr basic_field() = default;
+  constexpr explicit basic_field(std::string_view name, std::string_view unit = {}) noexcept
+      : name_{name}, unit_{unit} {}
+
+  constexpr std::string_view name() const noexcept { return name_; }
+  constexpr std::string_view unit() const noexcept { return unit_; }
+
+  constexpr field_info info() const noexcept {
+    field_info described = format::info;
+    described.name = name_;
+    described.unit = unit_;
+    described.address = addresses.address;
+    return described;
+  }
+
+  constexpr operator field_info() const noexcept { return info(); }
+
+  /// The value in the field's own registers: `wrong_size` unless exactly those are given, or
+  /// `undecodable_value`. A bit counts as a register holding 0 or 1.
+  static constexpr result<value_type, errc> decode(registers_view registers) {
+    if (registers.size() != format::count) return errc::wrong_size;
+    value_type value{};
+    const errc failure = format::decode(registers.bytes(), value);
+    if (failure != errc::ok) return failure;
+    return value;
+  }
+
+ private:
+  using fault = detail::field_fault;
+  static constexpr fault found = detail::find_fault<format, Options...>(Address);
+
+  static_assert(found != fault::unknown_option, "comodbus: unknown option in a field");
+  static_assert(found != fault::repeated_option, "comodbus: a field has two options of one kind");
+  static_assert(found != fault::unsupported_type,
+                "comodbus: a field's type must fill whole registers and be a number, bool, enum, "
+                "flags, text, bcd, codec or std::array");
+  static_assert(found != fault::address_overflow, "comodbus: the field runs past address 65535");
+  static_assert(found != fault::too_long, "comodbus: the value is too long for one request");
+  static_assert(found != fault::wrong_table,
+                "comodbus: only holding registers and coils can be writable");
+  static_assert(found != fault::unfit_option,
+                "comodbus: a scale, range, marker or endian policy does not fit the field's type");
+  static_assert(found != fault::wrong_write_function,
+                "comodbus: this function cannot write the field");
+
+  std::string_view name_;
+  std::string_view unit_;
+};
+
+/// Addresses are wire addresses, counted from 0.
+template <std::size_t Address, class Value, class... Options>
+using input = basic_field<table::input, Address, Value, Options...>;
+
+template <std::size_t Address, class Value, class... Options>
+using holding = basic_field<table::holding, Address, Value, Options...>;
+
+template <std::size_t Address, class... Options>
+using coil = basic_field<table::coil, Address, bool, Options...>;
+
+template <std::size_t Address, class... Options>
+using discrete = basic_field<table::discrete, Address, bool, Options...>;
+
+template <std::size_t Address, std::size_t Count, class... Options>
+using coil_array = basic_field<table::coil, Address, std::array<bool, Count>, Options...>;
+
+template <std::size_t Address, std::size_t Count, class... Options>
+using discrete_array = basic_field<table::discrete, Address, std::array<bool, Count>, Options...>;
+
+namespace detail {
+
+template <class T>
+inline constexpr bool is_field = false;
+
+template <table Table, std::size_t Address, class Value, class... Options>
+inline constexpr bool is_field<basic_field<Table, Address, Value, Options...>> = true;
+
+}  // namespace detail
+
+/// A descriptor, or a reference to one.
+template <class T>
+concept field = detail::is_field<std::remove_cvref_t<T>>;
+
+/// What reading a descriptor gives: `value_of<decltype(temperature)>`.
+template <field Field>
+using value_of = typename std::remove_cvref_t<Field>::value_type;
+
+namespace detail {
+
+template <class Field, class Given>
+constexpr errc encode_field([[maybe_unused]] const Given& value, [[maybe_unused]] wire_span wire,
+                            [[maybe_unused]] absence empty) {
+  constexpr bool accepted = Field::format::template accepts<Given>();
+  static_assert(accepted, "comodbus: a value of this type cannot be stored in the field");
+  if constexpr (accepted) {
+    return Field::format::encode(value, wire, empty);
+  } else {
+    return errc::value_out_of_range;
+  }
+}
+
+}  // namespace detail
+}  // namespace comodbus

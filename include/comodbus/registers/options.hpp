@@ -1,0 +1,156 @@
+#pragma once
+
+// The options of a descriptor. They may come in any order, each kind at most once.
+
+#include <algorithm>
+#include <array>
+#include <concepts>
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+#include <comodbus/protocol/pdu.hpp>
+#include <comodbus/registers/field_info.hpp>
+
+namespace comodbus {
+namespace detail {
+
+enum class option_kind : std::uint8_t {
+  access,
+  order,
+  scale,
+  marker,
+  range,
+  write_function,
+  since,
+  readable_since,
+  feature,
+};
+
+template <option_kind Kind>
+struct field_option_base {
+  static constexpr unsigned option_bit = 1U << static_cast<unsigned>(Kind);
+};
+
+template <class T>
+concept field_option = requires(field_info& info) {
+  T::option_bit;
+  T::apply(info);
+};
+
+template <access_mode Mode>
+struct access_option : field_option_base<option_kind::access> {
+  static constexpr void apply(field_info& info) noexcept { info.access = Mode; }
+};
+
+template <byte_order Order>
+struct order_option : field_option_base<option_kind::order> {
+  static constexpr byte_order order = Order;
+  static constexpr void apply(field_info& info) noexcept { info.order = Order; }
+};
+
+template <interval... Intervals>
+struct range_option : field_option_base<option_kind::range> {
+  static_assert(sizeof...(Intervals) > 0 && (... && (Intervals.min <= Intervals.max)),
+                "comodbus: the range is empty");
+  static constexpr std::array<interval, sizeof...(Intervals)> intervals{Intervals...};
+  static constexpr void apply(field_info& info) noexcept { info.range = intervals; }
+};
+
+/// A string literal as a template argument.
+template <std::size_t Size>
+struct literal {
+  char characters[Size]{};
+  constexpr literal(const char (&from)[Size]) noexcept { std::copy_n(from, Size, characters); }
+};
+
+}  // namespace detail
+
+/// Access. Holding registers and coils are `read_write` unless told otherwise.
+struct read_only : detail::access_option<access_mode::read_only> {};
+struct write_only : detail::access_option<access_mode::write_only> {};
+struct read_write : detail::access_option<access_mode::read_write> {};
+
+/// Endian policies; see `byte_order`. In an array they apply to each element. Text and byte arrays
+/// keep the order of their registers, so only the swap within a register applies to them.
+struct big_endian : detail::order_option<byte_order::abcd> {};
+struct mixed_endian : detail::order_option<byte_order::cdab> {};
+struct byte_swapped : detail::order_option<byte_order::badc> {};
+struct little_endian : detail::order_option<byte_order::dcba> {};
+struct little_endian_pairs : detail::order_option<byte_order::dcba_pairs> {};
+
+template <class T>
+concept endian_policy = std::derived_from<T, detail::order_option<T::order>>;
+
+/// One step of the register is `Numerator / Denominator` units. The field then reads as `double`,
+/// and a write rounds to the nearest step.
+template <std::uint32_t Numerator, std::uint32_t Denominator = 1>
+struct scale : detail::field_option_base<detail::option_kind::scale> {
+  static constexpr void apply(field_info& info) noexcept { info.scale = {Numerator, Denominator}; }
+};
+
+/// The field reads as `std::optional`, empty when the registers hold `Marker`: a `marker`, or the
+/// register's contents as an integer.
+template <auto Marker>
+  requires(std::same_as<decltype(Marker), marker> || std::integral<decltype(Marker)>)
+struct no_value : detail::field_option_base<detail::option_kind::marker> {
+  static constexpr void apply(field_info& info) noexcept {
+    if constexpr (std::integral<decltype(Marker)>) {
+      info.marker = marker::exact;
+      info.marker_value = static_cast<std::int64_t>(Marker);
+    } else {
+      info.marker = Marker;
+    }
+  }
+};
+
+/// What may be written, in the register's own numbers as a manual lists them: before any scale.
+/// Reads are not checked against it.
+template <std::int64_t Min, std::int64_t Max>
+struct range : detail::range_option<interval{Min, Max}> {};
+
+/// A `range`, or 0.
+template <std::int64_t Min, std::int64_t Max>
+struct zero_or : detail::range_option<interval{0, 0}, interval{Min, Max}> {};
+
+/// A range of single integers or enumerators.
+template <auto... Values>
+  requires(... && (std::integral<decltype(Values)> || detail::enumeration<decltype(Values)>))
+struct one_of : detail::range_option<interval{static_cast<std::int64_t>(Values),
+                                              static_cast<std::int64_t>(Values)}...> {};
+
+/// The function that writes the field. Without this, one coil or register is written with
+/// function 5 or 6, and several with 15 or 16.
+template <function_code Function>
+struct write_with : detail::field_option_base<detail::option_kind::write_function> {
+  static constexpr function_code function = Function;
+  static constexpr void apply(field_info& info) noexcept {
+    info.always_write_multiple =
+        Function == function_code::write_coils || Function == function_code::write_registers;
+  }
+};
+
+/// The first layout or firmware version that has the register.
+template <std::uint8_t Major, std::uint8_t Minor, std::uint8_t Patch = 0>
+struct since : detail::field_option_base<detail::option_kind::since> {
+  static constexpr void apply(field_info& info) noexcept {
+    info.needs.since = {Major, Minor, Patch};
+  }
+};
+
+/// The first version that can read a register which older ones could only write.
+template <std::uint8_t Major, std::uint8_t Minor, std::uint8_t Patch = 0>
+struct readable_since : detail::field_option_base<detail::option_kind::readable_since> {
+  static constexpr void apply(field_info& info) noexcept {
+    info.needs.readable_since = {Major, Minor, Patch};
+  }
+};
+
+/// The model or option that has the register.
+template <detail::literal Feature>
+struct needs : detail::field_option_base<detail::option_kind::feature> {
+  static constexpr std::string_view feature{Feature.characters, sizeof Feature.characters - 1};
+  static constexpr void apply(field_info& info) noexcept { info.needs.feature = feature; }
+};
+
+}  // namespace comodbus
