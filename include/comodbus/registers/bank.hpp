@@ -21,6 +21,7 @@ namespace detail {
 struct bank_slot {
   std::size_t offset = 0;
   access_mode access = access_mode::none;
+  bool checks_values = true;
   write_hook before;
   write_hook after;
 };
@@ -109,6 +110,11 @@ class basic_bank : public handler {
   /// Changes what clients may do with a field; `access_mode::none` hides it.
   void set_access(const field_info& info, access_mode mode) noexcept {
     slot_of(info.addresses()).access = mode;
+  }
+
+  /// Lets clients write a field outside its range, as devices do that reinterpret such values.
+  void accept_any_value(const field_info& info) noexcept {
+    slot_of(info.addresses()).checks_values = false;
   }
 
   /// Offers only the fields and gaps that such a device has, undoing any `set_access`. Until it is
@@ -255,7 +261,7 @@ class basic_bank : public handler {
     };
     const auto validate = [&](const field_info& info, std::size_t from, std::size_t to) {
       detail::value_buffer staged{info.width()};
-      for (; from < to; from += info.width()) {
+      for (; from < to && slot_of(info).checks_values; from += info.width()) {
         const field_info one = info.element((from - info.address) / info.width());
         asked.overlay(one.addresses(), staged.bytes());
         if (!detail::is_acceptable(one, staged.bytes())) return errc::illegal_data_value;

@@ -14,6 +14,7 @@
 #include <utility>
 
 #include <comodbus/protocol/pdu.hpp>
+#include <comodbus/protocol/queries.hpp>
 #include <comodbus/protocol/values.hpp>
 #include <comodbus/registers/field.hpp>
 #include <comodbus/registers/map.hpp>
@@ -148,7 +149,7 @@ constexpr auto make_read() {
 constexpr void encode_field_write(pdu& out, function_code function, std::size_t address,
                                   registers_view registers) {
   if (function == function_code::write_coil) {
-    start_pdu(out, function, address, registers[0] != 0 ? 0xFF00U : 0U);
+    start_pdu(out, function, address, registers[0] != 0 ? coil_on : 0U);
   } else if (function == function_code::write_register) {
     start_pdu(out, function, address, registers[0]);
   } else if (function == function_code::write_registers) {
@@ -156,12 +157,7 @@ constexpr void encode_field_write(pdu& out, function_code function, std::size_t 
     put_byte(out, registers.bytes().size());
     out.append(registers.bytes());
   } else {
-    start_pdu(out, function, address, registers.size());
-    put_byte(out, bytes_for_bits(registers.size()));
-    const auto packed = out.extend(bytes_for_bits(registers.size()));
-    std::fill(packed.begin(), packed.end(), std::uint8_t{0});
-    const bits_span bits{packed, registers.size()};
-    for (std::size_t i = 0; i < registers.size(); ++i) bits.set(i, registers[i] != 0);
+    queries::write_coils{address, registers}.encode(out);
   }
 }
 

@@ -1,0 +1,204 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <optional>
+#include <span>
+
+#include <comodbus/registers/map.hpp>
+
+/// The ABB Terra AC wallbox.
+namespace comodbus::devices::abb_terra {
+
+/// The connector's letter, then in BCD: kW, plant, a spare byte, week, year and four digits.
+struct serial_code {
+  std::array<std::uint8_t, 8> bytes{};
+
+  constexpr char connector() const noexcept { return static_cast<char>(bytes[0]); }
+
+  friend constexpr bool operator==(const serial_code&, const serial_code&) = default;
+};
+
+/// As on the label: "TACW22-4-4920-T0025". A byte that is not BCD shows in hexadecimal.
+constexpr fixed_string<20> to_string(const serial_code& code) {
+  const auto& bytes = code.bytes;
+  const bool is_letter = code.connector() >= 'A' && code.connector() <= 'Z';
+  fixed_string<20> label{"TACW"};
+  label.append_digits(bytes[1], 1, 16).append('-').append_digits(bytes[2], 1, 16).append('-');
+  label.append_digits(bytes[4], 2, 16).append_digits(bytes[5], 2, 16).append('-');
+  label.append(is_letter ? code.connector() : '?');
+  return label.append_digits(bytes[6], 2, 16).append_digits(bytes[7], 2, 16);
+}
+
+/// Three parts in BCD and a spare byte.
+struct firmware_code {
+  std::array<std::uint8_t, 4> bytes{};
+
+  friend constexpr bool operator==(const firmware_code&, const firmware_code&) = default;
+};
+
+/// As "1.2.13", which `parse_version` reads. A byte that is not BCD shows in hexadecimal.
+constexpr fixed_string<8> to_string(const firmware_code& code) {
+  fixed_string<8> dotted;
+  dotted.append_digits(code.bytes[0], 1, 16).append('.').append_digits(code.bytes[1], 1, 16);
+  return dotted.append('.').append_digits(code.bytes[2], 1, 16);
+}
+
+/// Keeps the bytes as they came, since no real ones have been seen to confirm the format.
+template <class Code>
+struct verbatim {
+  using value_type = Code;
+  static constexpr std::size_t registers = Code{}.bytes.size() / 2;
+
+  static constexpr errc decode(bytes_view bytes, Code& value) noexcept {
+    std::copy(bytes.begin(), bytes.end(), value.bytes.begin());
+    return errc::ok;
+  }
+
+  static constexpr errc encode(const Code& value, std::span<std::uint8_t> bytes) noexcept {
+    std::copy(value.bytes.begin(), value.bytes.end(), bytes.begin());
+    return errc::ok;
+  }
+};
+
+/// `other` is no fault: the wallbox waits for a card, or the session was stopped.
+enum class charging_state : std::uint8_t { a, b1, b2, c1, c2, other };
+
+constexpr auto enum_names(charging_state /*tag*/) {
+  using enum charging_state;
+  return name_list({{a, "A"}, {b1, "B1"}, {b2, "B2"}, {c1, "C1"}, {c2, "C2"}, {other, "other"}});
+}
+
+struct charging_status {
+  charging_state state = charging_state::a;
+  bool limited = false;      ///< Held below the rated current.
+  bool unavailable = false;  ///< Not to be relied on: later manuals call its byte spare.
+
+  friend constexpr bool operator==(const charging_status&, const charging_status&) = default;
+};
+
+/// As "C2" or "C2, limited"; an unknown state as its number.
+constexpr fixed_string<16> to_string(const charging_status& status) {
+  fixed_string<16> words{name_of(status.state)};
+  if (words.empty()) words.append_digits(static_cast<std::uint8_t>(status.state));
+  return words.append(status.limited ? ", limited" : "");
+}
+
+/// The state is the third byte on the wire, and the top bit of that byte says "limited".
+struct status_bytes {
+  using value_type = charging_status;
+  static constexpr std::size_t registers = 2;
+
+  static constexpr errc decode(bytes_view bytes, charging_status& value) noexcept {
+    value = {static_cast<charging_state>(bytes[2] % 0x80), bytes[2] >= 0x80, bytes[3] == 1};
+    return errc::ok;
+  }
+
+  static constexpr errc encode(charging_status value, std::span<std::uint8_t> bytes) noexcept {
+    const auto code = static_cast<unsigned>(value.state);
+    if (code >= 0x80) return errc::value_out_of_range;
+    bytes[2] = static_cast<std::uint8_t>(value.limited ? code + 0x80 : code);
+    bytes[3] = value.unavailable ? 1 : 0;
+    return errc::ok;
+  }
+};
+
+// clang-format off
+
+enum class socket_flag : std::uint8_t { cable_plugged = 0, cable_locked = 4, vehicle_plugged = 8 };
+
+constexpr auto enum_names(socket_flag /*tag*/) {
+  using enum socket_flag;
+  return name_list({{cable_plugged, "cable_plugged"}, {cable_locked, "cable_locked"},
+                    {vehicle_plugged, "vehicle_plugged"}});
+}
+
+enum class phase_mode : std::uint16_t { one_phase = 1, three_phases = 2 };
+
+constexpr auto enum_names(phase_mode /*tag*/) {
+  return name_list({{phase_mode::one_phase, "one_phase"}, {phase_mode::three_phases, "three_phases"}});
+}
+
+enum class cable_action : std::uint16_t { release, lock };
+
+constexpr auto enum_names(cable_action /*tag*/) {
+  return name_list({{cable_action::release, "release"}, {cable_action::lock, "lock"}});
+}
+
+enum class availability_action : std::uint16_t { enable, disable };
+
+constexpr auto enum_names(availability_action /*tag*/) {
+  return name_list({{availability_action::enable, "enable"}, {availability_action::disable, "disable"}});
+}
+
+enum class session_action : std::uint16_t { start, stop };
+
+constexpr auto enum_names(session_action /*tag*/) {
+  return name_list({{session_action::start, "start"}, {session_action::stop, "stop"}});
+}
+
+// Later firmware added these one after another. Only reading them tells whether they are there.
+using with_timeout = needs<"timeout">;
+using with_limit_readback = needs<"limit_readback">;
+using with_fallback = needs<"fallback">;
+/// In the manual, but in no firmware.
+using unsupported = needs<"unsupported">;
+
+/// A quantity that the wallbox lacks reads as all ones.
+template <std::size_t Address, class Value, class... Options>
+using reading = holding<Address, Value, read_only, no_value<marker::all_ones>, Options...>;
+
+template <std::size_t Address, class... Options>
+using current_reading = reading<Address, std::uint32_t, scale<1, 1000>, Options...>;
+
+template <std::size_t Address, class Value, class... Options>
+using command = holding<Address, Value, write_only, Options...>;
+
+inline constexpr reading<0x4000, verbatim<serial_code>> serial_number{"serial_number"};
+inline constexpr reading<0x4004, verbatim<firmware_code>> firmware_version{"firmware_version"};
+inline constexpr current_reading<0x4006> hardware_max_current{"hardware_max_current", "A"};
+/// 0 is no error. The codes are in ABB's user manual.
+inline constexpr reading<0x4008, std::uint32_t> error_code{"error_code"};
+inline constexpr reading<0x400A, flags<socket_flag, 32>> socket_state{"socket_state"};
+inline constexpr reading<0x400C, status_bytes> state{"state"};
+/// The limit in force, which can differ from the one written to `max_current`.
+inline constexpr current_reading<0x400E> applied_max_current{"applied_max_current", "A"};
+inline constexpr current_reading<0x4010> current_l1{"current_l1", "A"};
+inline constexpr current_reading<0x4012> current_l2{"current_l2", "A"};
+inline constexpr current_reading<0x4014> current_l3{"current_l3", "A"};
+inline constexpr reading<0x4016, std::uint32_t, scale<1, 10>> voltage_l1{"voltage_l1", "V"};
+inline constexpr reading<0x4018, std::uint32_t, scale<1, 10>> voltage_l2{"voltage_l2", "V"};
+inline constexpr reading<0x401A, std::uint32_t, scale<1, 10>> voltage_l3{"voltage_l3", "V"};
+inline constexpr reading<0x401C, std::uint32_t> power{"power", "W"};
+inline constexpr reading<0x401E, std::uint32_t> energy_session{"energy_session", "Wh"};
+/// All ones is a valid timeout, so this has no marker.
+inline constexpr holding<0x4020, std::uint16_t, read_only, with_timeout> watchdog_timeout_readback{"watchdog_timeout_readback", "s"};
+inline constexpr current_reading<0x4022, with_limit_readback> max_current_readback{"max_current_readback", "A"};
+inline constexpr reading<0x4024, std::uint16_t, with_fallback> failsafe_current_readback{"failsafe_current_readback", "A"};
+
+/// 0 pauses the session. The manual says that fractions of an ampere are ignored.
+inline constexpr command<0x4100, std::uint32_t, scale<1, 1000>, zero_or<6000, 0xFFFF'FFFF>> max_current{"max_current", "A"};
+inline constexpr command<0x4102, phase_mode, range<1, 2>, unsupported> phases{"phases"};
+/// Marked unsupported in the manual, yet it works. The reply takes over a second, and releasing
+/// the cable ends a session.
+inline constexpr command<0x4103, cable_action, range<0, 1>> cable_lock{"cable_lock"};
+inline constexpr command<0x4104, availability_action, range<0, 1>, unsupported> availability{"availability"};
+/// After a stop, starting again may need the app or replugging.
+inline constexpr command<0x4105, session_action, range<0, 1>> session_command{"session_command"};
+inline constexpr command<0x4106, std::uint16_t, range<10, 65535>, with_timeout> watchdog_timeout{"watchdog_timeout", "s"};
+/// It starts as 255, with which a timeout stops the session.
+inline constexpr command<0x4109, std::uint16_t, with_fallback> failsafe_current{"failsafe_current", "A"};
+
+inline constexpr register_map map{
+    serial_number, firmware_version, hardware_max_current, error_code, socket_state, state,
+    applied_max_current, current_l1, current_l2, current_l3, voltage_l1, voltage_l2, voltage_l3,
+    power, energy_session,
+    watchdog_timeout_readback, max_current_readback, failsafe_current_readback,
+    max_current, phases, cable_lock, availability, session_command, watchdog_timeout, failsafe_current,
+    readable_gaps<table::holding, 0x4000, 0x4024, with_limit_readback>{}};
+
+// clang-format on
+
+}  // namespace comodbus::devices::abb_terra

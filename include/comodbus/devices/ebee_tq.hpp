@@ -1,0 +1,86 @@
+#pragma once
+
+#include <cstdint>
+
+#include <comodbus/devices/ebee_values.hpp>
+#include <comodbus/registers/map.hpp>
+
+/// The Bender/Ebee charge controller's TQ-DM100 register set.
+namespace comodbus::devices::ebee_tq {
+
+using ebee::may_be_missing;
+using ebee::reading;
+using ebee::six_digits;
+
+/// Listed in the manual as unimplemented.
+using unsupported = needs<"unsupported">;
+
+// clang-format off
+
+// The manual gives no values for these five
+inline constexpr reading<1000, std::uint16_t> charge_point_state{"charge_point_state"};
+inline constexpr reading<1001, std::uint16_t> charge_state{"charge_state"};
+inline constexpr reading<1002, std::uint16_t> evse_state{"evse_state"};
+inline constexpr reading<1004, std::uint16_t> cable_state{"cable_state"};
+inline constexpr reading<1006, std::uint16_t> error_code{"error_code"};
+
+// Meter
+inline constexpr reading<1008, std::uint16_t, scale<1, 1000>, may_be_missing> current_l1{"current_l1", "A"};
+inline constexpr reading<1010, std::uint16_t, scale<1, 1000>, may_be_missing> current_l2{"current_l2", "A"};
+inline constexpr reading<1012, std::uint16_t, scale<1, 1000>, may_be_missing> current_l3{"current_l3", "A"};
+inline constexpr reading<1020, std::uint32_t, may_be_missing> power{"power", "W"};
+inline constexpr reading<1024, std::uint32_t, may_be_missing> power_l1{"power_l1", "W"};
+inline constexpr reading<1028, std::uint32_t, may_be_missing> power_l2{"power_l2", "W"};
+inline constexpr reading<1032, std::uint32_t, may_be_missing> power_l3{"power_l3", "W"};
+/// The manual has no unit; this is what two drivers take it for.
+inline constexpr reading<1036, std::uint32_t, may_be_missing> energy_total{"energy_total", "Wh"};
+
+// Limits. Sources disagree on whether they count amperes or tenths, so they have no unit here.
+inline constexpr reading<1100, std::uint16_t> hardware_max_current{"hardware_max_current"};
+inline constexpr reading<1102, std::uint16_t> min_current{"min_current"};
+inline constexpr reading<1104, std::uint16_t> evse_max_current{"evse_max_current"};
+inline constexpr reading<1106, std::uint16_t> cable_max_current{"cable_max_current"};
+inline constexpr reading<1108, std::uint16_t> vehicle_max_current{"vehicle_max_current"};
+
+// Vehicle and session
+inline constexpr reading<1200, std::uint16_t> user_priority{"user_priority"};
+inline constexpr reading<1300, std::uint16_t, range<0, 100>, no_value<marker::out_of_range>> state_of_charge{"state_of_charge", "%"};
+inline constexpr reading<1302, std::uint32_t> battery_capacity{"battery_capacity", "Wh"};
+inline constexpr reading<1400, std::uint16_t> schedule_type{"schedule_type"};
+inline constexpr reading<1402, std::uint32_t> required_energy{"required_energy", "Wh"};
+inline constexpr reading<1406, std::uint16_t, range<0, 100>, no_value<marker::out_of_range>> required_state_of_charge{"required_state_of_charge", "%"};
+/// Times and dates are taken to be BCD, as in the main set.
+inline constexpr six_digits<1408> departure_time{"departure_time", "hhmmss"};
+inline constexpr six_digits<1412> departure_date{"departure_date", "yymmdd"};
+inline constexpr reading<1502, std::uint16_t> energy_session{"energy_session", "Wh"};
+inline constexpr six_digits<1504> start_time{"start_time", "hhmmss"};
+inline constexpr reading<1508, std::uint32_t> session_duration{"session_duration", "s"};
+inline constexpr six_digits<1512> end_time{"end_time", "hhmmss"};
+inline constexpr reading<1600, ebee::id_tag_text> id_tag{"id_tag"};
+inline constexpr reading<1620, bool> smart_vehicle{"smart_vehicle"};
+
+// Control
+inline constexpr holding<2000, std::uint16_t> failsafe_current{"failsafe_current", "A"};
+inline constexpr holding<2002, std::uint16_t> watchdog_timeout{"watchdog_timeout", "s"};
+inline constexpr holding<5000, std::uint32_t, write_only> max_power{"max_power", "W"};
+inline constexpr holding<5004, std::uint16_t, write_only> max_current{"max_current", "A"};
+inline constexpr holding<5006, std::uint16_t, write_only, unsupported> charge_control{"charge_control"};
+inline constexpr holding<5008, std::uint16_t, write_only, unsupported> charge_release{"charge_release"};
+inline constexpr holding<5900, std::uint16_t, unsupported> free_charging{"free_charging"};
+inline constexpr holding<5902, std::uint16_t, unsupported> free_charging_mode{"free_charging_mode"};
+inline constexpr holding<6000, bool> life_bit{"life_bit"};
+
+// This set has no version to go by, so only gaps that drivers are known to cross are readable.
+inline constexpr register_map map{
+    charge_point_state, charge_state, evse_state, cable_state, error_code, current_l1, current_l2,
+    current_l3, power, power_l1, power_l2, power_l3, energy_total, hardware_max_current,
+    min_current, evse_max_current, cable_max_current, vehicle_max_current, user_priority,
+    state_of_charge, battery_capacity, schedule_type, required_energy, required_state_of_charge,
+    departure_time, departure_date, energy_session, start_time, session_duration, end_time, id_tag,
+    smart_vehicle, failsafe_current, watchdog_timeout, max_power, max_current, charge_control,
+    charge_release, free_charging, free_charging_mode, life_bit,
+    readable_gaps<table::holding, 1020, 1033>{}};
+
+// clang-format on
+
+}  // namespace comodbus::devices::ebee_tq
