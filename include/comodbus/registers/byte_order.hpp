@@ -79,7 +79,14 @@ constexpr Bits load_ranks(bytes_view wire, std::index_sequence<Rank...> /*ranks*
 
 template <class Bits, byte_order Order>
 constexpr Bits load(bytes_view wire) noexcept {
-  return load_ranks<Bits, Order>(wire, std::make_index_sequence<sizeof(Bits)>{});
+  constexpr auto ranks = std::make_index_sequence<sizeof(Bits)>{};
+  if constexpr (sizeof(Bits) == 4 && (Order == byte_order::cdab || Order == byte_order::badc)) {
+    // They do not find this rotation by themselves.
+    constexpr auto unmixed = Order == byte_order::cdab ? byte_order::abcd : byte_order::dcba;
+    return std::rotl(load_ranks<Bits, unmixed>(wire, ranks), 16);
+  } else {
+    return load_ranks<Bits, Order>(wire, ranks);
+  }
 }
 
 constexpr std::uint64_t load(bytes_view wire, byte_order order) noexcept {

@@ -62,6 +62,23 @@ constexpr field_fault find_fault(std::size_t address) noexcept {
   }
 }
 
+// Outside the descriptor, whose every use Clang would report too if its own assertion failed.
+template <field_fault Fault>
+void report_fault() noexcept {
+  using enum field_fault;
+  static_assert(Fault != unknown_option, "comodbus: unknown option in a field");
+  static_assert(Fault != repeated_option, "comodbus: a field has two options of one kind");
+  static_assert(Fault != unsupported_type,
+                "comodbus: a field's type must fill whole registers and be a number, bool, enum, "
+                "flags, text, bcd, codec or std::array");
+  static_assert(Fault != address_overflow, "comodbus: the field runs past address 65535");
+  static_assert(Fault != too_long, "comodbus: the value is too long for one request");
+  static_assert(Fault != wrong_table, "comodbus: only holding registers and coils can be writable");
+  static_assert(Fault != unfit_option,
+                "comodbus: a scale, range, marker or endian policy does not fit the field's type");
+  static_assert(Fault != wrong_write_function, "comodbus: this function cannot write the field");
+}
+
 }  // namespace detail
 
 /// A descriptor: where a value lies and how it is stored are in its type, and the object only
@@ -77,9 +94,12 @@ class basic_field {
   static constexpr address_range addresses{Table, static_cast<std::uint16_t>(Address),
                                            format::info.count};
 
-  constexpr basic_field() = default;
+  constexpr basic_field() noexcept : basic_field{std::string_view{}} {}
   constexpr explicit basic_field(std::string_view name, std::string_view unit = {}) noexcept
-      : name_{name}, unit_{unit} {}
+      : name_{name}, unit_{unit} {
+    [[maybe_unused]] const auto check =
+        &detail::report_fault<detail::find_fault<format, Options...>(Address)>;
+  }
 
   constexpr std::string_view name() const noexcept { return name_; }
   constexpr std::string_view unit() const noexcept { return unit_; }
@@ -105,23 +125,6 @@ class basic_field {
   }
 
  private:
-  using fault = detail::field_fault;
-  static constexpr fault found = detail::find_fault<format, Options...>(Address);
-
-  static_assert(found != fault::unknown_option, "comodbus: unknown option in a field");
-  static_assert(found != fault::repeated_option, "comodbus: a field has two options of one kind");
-  static_assert(found != fault::unsupported_type,
-                "comodbus: a field's type must fill whole registers and be a number, bool, enum, "
-                "flags, text, bcd, codec or std::array");
-  static_assert(found != fault::address_overflow, "comodbus: the field runs past address 65535");
-  static_assert(found != fault::too_long, "comodbus: the value is too long for one request");
-  static_assert(found != fault::wrong_table,
-                "comodbus: only holding registers and coils can be writable");
-  static_assert(found != fault::unfit_option,
-                "comodbus: a scale, range, marker or endian policy does not fit the field's type");
-  static_assert(found != fault::wrong_write_function,
-                "comodbus: this function cannot write the field");
-
   std::string_view name_;
   std::string_view unit_;
 };

@@ -129,9 +129,14 @@ class field_format {
 
   static constexpr errc decode_element(bytes_view wire, element_type& value) {
     if constexpr (marked) {
-      if (!holds_marker(wire)) return decode_present(wire, value.emplace());
-      value.reset();
-      return errc::ok;
+      if (holds_marker(wire)) {
+        value.reset();
+        return errc::ok;
+      }
+      present_type present{};
+      const errc failure = decode_present(wire, present);
+      value = present;
+      return failure;
     } else {
       return decode_present(wire, value);
     }
