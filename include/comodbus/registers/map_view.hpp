@@ -55,6 +55,17 @@ constexpr bool any_overlap(std::span<const field_info> sorted) noexcept {
   return false;
 }
 
+/// Which field includes an address, or the size if none does. An index, because under UBSan GCC
+/// cannot compare a pointer with null at compile time.
+constexpr std::size_t index_at(std::span<const field_info> sorted, table kind,
+                               std::size_t address) noexcept {
+  const auto found = std::partition_point(sorted.begin(), sorted.end(), [&](const auto& info) {
+    return info.table != kind ? info.table < kind : info.end() <= address;
+  });
+  const bool hit = found != sorted.end() && covers(found->addresses(), kind, address);
+  return hit ? static_cast<std::size_t>(found - sorted.begin()) : sorted.size();
+}
+
 /// What may not be cut when the field is read: all of it, unless it is an array over the cap.
 constexpr std::size_t read_unit(const field_info& info, const read_rules& rules) noexcept {
   return info.count > rules.cap(info.table) ? info.width() : info.count;
@@ -86,11 +97,8 @@ class map_view {
 
   /// The field that includes an address, or null.
   constexpr const field_info* find(table kind, std::size_t address) const noexcept {
-    const auto found = std::partition_point(fields_.begin(), fields_.end(), [&](const auto& info) {
-      return info.table != kind ? info.table < kind : info.end() <= address;
-    });
-    const bool hit = found != fields_.end() && detail::covers(found->addresses(), kind, address);
-    return hit ? &*found : nullptr;
+    const std::size_t index = detail::index_at(fields_, kind, address);
+    return index < fields_.size() ? &fields_[index] : nullptr;
   }
 
   /// The first field of that name, or null.

@@ -22,13 +22,14 @@ class bridge_judge {
   }
 
   constexpr bool can_cross(table kind, std::size_t from, std::size_t to) const noexcept {
+    const auto listed = map_.fields();
     while (from < to) {
-      const field_info* listed = map_.find(kind, from);
-      if (listed != nullptr ? !listed->readable() || !is_implied(listed->needs)
-                            : !is_in_gap(kind, from)) {
+      if (const std::size_t index = index_at(listed, kind, from); index < listed.size()) {
+        if (!listed[index].readable() || !is_implied(listed[index].needs)) return false;
+        from = listed[index].end();
+      } else if (!is_in_gap(kind, from++)) {
         return false;
       }
-      from = listed != nullptr ? listed->end() : from + 1;
     }
     return true;
   }
