@@ -107,7 +107,7 @@ BOOST_AUTO_TEST_CASE(a_run_time_map_is_checked) {
 
   std::array<mb::field_info, 2> wanted{word<0>, word<9, mb::write_only>};
   const auto no_request = [](mb::address_range) { BOOST_ERROR("planned despite an error"); };
-  BOOST_TEST(mb::plan_reads({}, wanted, no_request).error() == invalid_option);
+  BOOST_TEST(mb::plan_reads({}, wanted, no_request).error() == mb::errc::not_readable);
 }
 
 /// A random map, some fields of it, and the rules of reading stated afresh.

@@ -28,6 +28,7 @@ enum class errc : std::uint16_t {
   invalid_url,
   invalid_option,
   value_out_of_range,
+  not_readable,
   not_writable,
   queue_full,
   queue_timeout,
@@ -53,6 +54,7 @@ enum class errc : std::uint16_t {
   wrong_size,
   wrong_acknowledgement,
   undecodable_value,
+  ambiguous_reply,
 };
 
 /// Whether the device itself answered with this code.
@@ -103,6 +105,7 @@ constexpr std::string_view describe(errc code) noexcept {
     case errc::invalid_url: return "invalid URL";
     case errc::invalid_option: return "invalid option";
     case errc::value_out_of_range: return "the value is outside the field's range";
+    case errc::not_readable: return "the field is write-only";
     case errc::not_writable: return "the field is read-only";
     case errc::queue_full: return "too many calls are waiting";
     case errc::queue_timeout: return "timed out in the queue, before being sent";
@@ -127,6 +130,8 @@ constexpr std::string_view describe(errc code) noexcept {
     case errc::wrong_size: return "the reply's size does not match the request";
     case errc::wrong_acknowledgement: return "the acknowledgement does not match the request";
     case errc::undecodable_value: return "the registers do not hold a value of the field's type";
+    case errc::ambiguous_reply:
+      return "two different replies fit the request; one of them was late";
   }
   return is_exception(code) ? "unnamed exception" : "unknown error";
 }

@@ -10,6 +10,7 @@
 #include <comodbus/protocol/file_records.hpp>
 #include <comodbus/protocol/pdu.hpp>
 #include <comodbus/protocol/pdu_shape.hpp>
+#include <comodbus/protocol/request.hpp>
 
 namespace comodbus {
 namespace detail {
@@ -51,6 +52,14 @@ constexpr errc check_diagnostics_reply(bytes_view request, bytes_view reply) noe
   if (sub == diagnostic::echo) return check_echo(request, reply);
   if (reply.size() != 5) return errc::malformed_reply;
   return check_echo(request.first(3), reply.first(3));
+}
+
+/// The longest reply that `request` can have.
+constexpr std::size_t longest_reply(bytes_view request) noexcept {
+  const auto asked = decode_request(request);
+  if (asked.read.count == 0) return asked.write.count == 0 ? limits::pdu_size : 7;
+  const std::size_t count = asked.read.count;
+  return 2 + (holds_bits(asked.read.table) ? bytes_for_bits(count) : 2 * count);
 }
 
 /// Replies whose length the request does not settle.
@@ -105,8 +114,8 @@ constexpr errc check_reply(bytes_view request, bytes_view reply) noexcept {
 constexpr void encode_exception(pdu& reply, function_code function, errc code) noexcept {
   reply.clear();
   detail::put_byte(reply, static_cast<std::size_t>(function) | detail::exception_flag);
-  detail::put_byte(reply,
-                   static_cast<std::size_t>(is_exception(code) ? code : errc::server_device_failure));
+  detail::put_byte(
+      reply, static_cast<std::size_t>(is_exception(code) ? code : errc::server_device_failure));
 }
 
 }  // namespace comodbus

@@ -46,14 +46,23 @@ inline errc execute_guarded(handler& device, const request& asked, pdu& reply) n
 inline errc respond(handler& device, const request& asked, pdu& reply) noexcept {
   auto& state = device.diagnostics();
   const bool was_listening = state.listen_only();
-  const bool ignored = (was_listening && !detail::is_diagnostic(asked.bytes, diagnostic::restart)) ||
-                       (asked.broadcast && !detail::can_broadcast(asked.bytes));
+  const bool ignored =
+      (was_listening && !detail::is_diagnostic(asked.bytes, diagnostic::restart)) ||
+      (asked.broadcast && !detail::can_broadcast(asked.bytes));
   state.note_request(asked);
   const errc fault = ignored ? errc::timeout : detail::execute_guarded(device, asked, reply);
   detail::settle_reply(asked, fault, reply);
   if (was_listening || state.listen_only()) reply.clear();
   state.note_reply(asked, fault, !reply.empty());
   return fault;
+}
+
+/// The same as a value, for a coroutine handler to return.
+inline result<pdu, errc> reply_of(handler& device, const request& asked) noexcept {
+  pdu reply;
+  const errc fault = respond(device, asked, reply);
+  if (fault == errc::ok) return reply;
+  return reply.empty() && fault != errc::connection_lost ? errc::timeout : fault;
 }
 
 }  // namespace comodbus

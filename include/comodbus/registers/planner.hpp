@@ -64,14 +64,14 @@ class bridge_judge {
 /// between elements. A read crosses only readable fields and gaps of the map, and among those only
 /// what needs no later version and no other feature than the wanted fields do.
 ///
-/// Fails before the first call: as `check_field` does, with `invalid_option` for a field that
+/// Fails before the first call: as `check_field` does, with `not_readable` for a field that
 /// cannot be read, and with `invalid_quantity` for a value longer than the cap.
 template <std::invocable<address_range> OnRequest>
 constexpr result<void, errc> plan_reads(map_view map, std::span<field_info> wanted,
                                         OnRequest on_request) {
   for (const auto& info : wanted) {
     if (const errc failure = check_field(info); failure != errc::ok) return failure;
-    if (!info.readable()) return errc::invalid_option;
+    if (!info.readable()) return errc::not_readable;
   }
   if (!detail::fits_cap(wanted, map.rules())) return errc::invalid_quantity;
   detail::sort_fields(wanted);

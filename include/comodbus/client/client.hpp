@@ -1,0 +1,65 @@
+#pragma once
+
+#include <asio/any_io_executor.hpp>
+#include <cstdint>
+#include <memory>
+#include <utility>
+
+#include <comodbus/client/detail/client_core.hpp>
+#include <comodbus/client/remote_unit.hpp>
+#include <comodbus/protocol/client_options.hpp>
+#include <comodbus/protocol/counters.hpp>
+#include <comodbus/transport/connect.hpp>
+#include <comodbus/transport/endpoint.hpp>
+#include <comodbus/transport/trace.hpp>
+
+namespace comodbus {
+
+/// One link to one or more devices, over any transport. It connects when first needed and again
+/// after a failure. Any number of callers may share it; units take turns.
+///
+/// While no call is pending it holds no work, so `io_context::run` can return. With several
+/// threads, give it a strand, and close or destroy it there.
+class client {
+ public:
+  /// Does no I/O. A bad URL throws `url_error`; see also `make_connector`.
+  client(const asio::any_io_executor& executor, const endpoint& where,
+         const client_options& options = {})
+      : client{executor, make_connector(where), options} {}
+
+  /// Over a transport of your own, or a simulated one.
+  client(const asio::any_io_executor& executor, connector way, const client_options& options = {})
+      : core_{std::make_shared<detail::client_core>(executor, std::move(way), options)} {}
+
+  /// A client that was moved from may only be assigned to or destroyed.
+  client(client&&) noexcept = default;
+  client& operator=(client&& other) noexcept {
+    client replaced{std::move(other)};
+    std::swap(core_, replaced.core_);
+    return *this;
+  }
+  ~client() { close(); }
+
+  /// With RTU or ASCII framing, unit 0 is the broadcast. With MBAP all 256 ids are ordinary.
+  remote_unit unit(std::uint8_t id, const call_options& options = {}) const {
+    return {core_, {id, false, options}};
+  }
+
+  /// Every device on a bus, also through a gateway. Writes succeed once sent; reads are refused.
+  remote_unit broadcast() const { return {core_, {broadcast_unit, true, {}}}; }
+
+  /// For good. Calls fail with `errc::closed`, or with `errc::abandoned` if they were sent.
+  void close() {
+    if (core_) core_->close();
+  }
+
+  void set_trace(trace_hook hook) { core_->trace = std::move(hook); }
+  client_counters counters() const noexcept { return core_->table().counters(); }
+  const line_profile& profile() const noexcept { return core_->table().profile(); }
+  asio::any_io_executor get_executor() const noexcept { return core_->executor(); }
+
+ private:
+  std::shared_ptr<detail::client_core> core_;
+};
+
+}  // namespace comodbus

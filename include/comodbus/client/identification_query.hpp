@@ -1,0 +1,66 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <string>
+
+#include <comodbus/core/bytes.hpp>
+#include <comodbus/core/errc.hpp>
+#include <comodbus/protocol/identification.hpp>
+#include <comodbus/protocol/pdu.hpp>
+#include <comodbus/protocol/pdu_shape.hpp>
+
+namespace comodbus {
+
+/// What function 43/14 tells of a device: at most 256 objects of 244 bytes.
+struct identification {
+  std::uint8_t conformity = 0;
+  /// By id; see `objects`. The bytes are the device's, so escape them before showing them.
+  std::map<std::uint8_t, std::string> objects;
+};
+
+namespace queries {
+
+/// Function 43/14, asking again for as long as the device says that more follows.
+class read_identification {
+ public:
+  using value_type = identification;
+
+  constexpr explicit read_identification(identification_level level,
+                                         std::uint8_t first_object = 0) noexcept
+      : level_{level}, next_{first_object} {}
+
+  constexpr errc encode(pdu& request) const noexcept {
+    request = {static_cast<std::uint8_t>(function_code::encapsulated_interface),
+               detail::device_identification_interface, static_cast<std::uint8_t>(level_), next_};
+    return errc::ok;
+  }
+
+  errc decode(bytes_view reply, value_type& value) {
+    namespace at = detail::identification_reply;
+    const std::size_t known = value.objects.size();
+    value.conformity = reply[at::conformity];
+    for (auto rest = reply.subspan(at::objects); !rest.empty(); rest = rest.subspan(2U + rest[1])) {
+      value.objects[rest[0]].assign(rest.begin() + 2, rest.begin() + 2 + rest[1]);
+    }
+    if (level_ == identification_level::single) {
+      finished_ = true;
+      return value.objects.contains(next_) ? errc::ok : errc::malformed_reply;
+    }
+    finished_ = reply[at::more_follows] == 0;
+    next_ = reply[at::next_object];
+    // A device that goes round in circles must not keep the call going for ever.
+    return finished_ || value.objects.size() > known ? errc::ok : errc::malformed_reply;
+  }
+
+  constexpr bool finished() const noexcept { return finished_; }
+
+ private:
+  identification_level level_;
+  std::uint8_t next_;
+  bool finished_ = false;
+};
+
+}  // namespace queries
+}  // namespace comodbus

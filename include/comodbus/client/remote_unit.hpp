@@ -1,0 +1,213 @@
+#pragma once
+
+#include <asio/any_io_executor.hpp>
+#include <asio/async_result.hpp>
+#include <asio/awaitable.hpp>
+#include <asio/use_awaitable.hpp>
+#include <cstddef>
+#include <cstdint>
+#include <memory>
+#include <span>
+#include <utility>
+
+#include <comodbus/client/detail/client_core.hpp>
+#include <comodbus/client/identification_query.hpp>
+#include <comodbus/protocol/diagnostic_queries.hpp>
+#include <comodbus/protocol/file_queries.hpp>
+#include <comodbus/protocol/queries.hpp>
+#include <comodbus/registers/field_queries.hpp>
+
+namespace comodbus {
+
+/// One device behind a client: a cheap handle that may outlive it, when calls fail with
+/// `errc::closed`, but not the execution context.
+///
+/// Every call copies its arguments at once and gives a `result`, never an exception. It completes
+/// exactly once. Cancelled, it fails with `errc::cancelled` if nothing was sent and with
+/// `errc::abandoned` otherwise; total cancellation works only before sending.
+/// Calls may be made from any thread. Each is a short way to `execute` the query of the same name,
+/// and is for `co_await` unless given another completion token.
+class remote_unit {
+  using awaitable_token = asio::use_awaitable_t<>;
+
+ public:
+  std::uint8_t id() const noexcept { return to_.unit; }
+  const call_options& options() const noexcept { return to_.options; }
+  asio::any_io_executor get_executor() const noexcept { return core_->executor(); }
+
+  /// The same unit on other terms.
+  remote_unit with(const call_options& options) const {
+    return {core_, {to_.unit, to_.broadcast, options}};
+  }
+
+  /// Another unit behind the same client, on the same terms.
+  remote_unit with_id(std::uint8_t id) const { return {core_, {id, false, to_.options}}; }
+
+  /// Runs a query with any Asio completion token; the signature is `void(result<value_type>)`.
+  template <query Query, asio::completion_token_for<void(result<typename Query::value_type>)>
+                             Token = awaitable_token>
+  auto execute(Query asked, Token&& token = {}) const {
+    return asio::async_initiate<Token, void(result<typename Query::value_type>)>(
+        initiation{core_, to_}, token, std::move(asked));
+  }
+
+  /// One field's value, or a tuple for several, in the fewest requests. For another token, use
+  /// `execute(queries::read(fields...), token)`.
+  template <field... Fields>
+    requires(sizeof...(Fields) > 0)
+  auto read(const Fields&... fields) const {
+    return execute(queries::read(fields...));
+  }
+
+  /// The same within the map's cap, crossing what the map says is readable.
+  template <register_map_type Map, field... Fields>
+  auto read(const Map& map, const Fields&... fields) const {
+    return execute(queries::read(map, fields...));
+  }
+
+  /// Fails with `errc::value_out_of_range`, before sending, if the field cannot hold the value.
+  template <field Field, class Value = value_of<Field>, class Token = awaitable_token>
+  auto write(const Field& target, const Value& value, Token&& token = {}) const {
+    return execute(queries::write(target, value), std::forward<Token>(token));
+  }
+
+  template <class Token = awaitable_token>
+  auto read_coils(std::size_t address, std::size_t count, Token&& token = {}) const {
+    return execute(queries::read_bits{table::coil, address, count}, std::forward<Token>(token));
+  }
+
+  template <class Token = awaitable_token>
+  auto read_discrete_inputs(std::size_t address, std::size_t count, Token&& token = {}) const {
+    return execute(queries::read_bits{table::discrete, address, count}, std::forward<Token>(token));
+  }
+
+  template <class Token = awaitable_token>
+  auto read_holding_registers(std::size_t address, std::size_t count, Token&& token = {}) const {
+    return execute(queries::read_registers{table::holding, address, count},
+                   std::forward<Token>(token));
+  }
+
+  template <class Token = awaitable_token>
+  auto read_input_registers(std::size_t address, std::size_t count, Token&& token = {}) const {
+    return execute(queries::read_registers{table::input, address, count},
+                   std::forward<Token>(token));
+  }
+
+  template <class Token = awaitable_token>
+  auto write_coil(std::size_t address, bool on, Token&& token = {}) const {
+    return execute(queries::write_coil{address, on}, std::forward<Token>(token));
+  }
+
+  template <class Token = awaitable_token>
+  auto write_register(std::size_t address, std::uint16_t value, Token&& token = {}) const {
+    return execute(queries::write_register{address, value}, std::forward<Token>(token));
+  }
+
+  template <bit_range Bits, class Token = awaitable_token>
+  auto write_coils(std::size_t address, const Bits& values, Token&& token = {}) const {
+    return execute(queries::write_coils{address, values}, std::forward<Token>(token));
+  }
+
+  template <class Token = awaitable_token>
+  auto write_registers(std::size_t address, std::span<const std::uint16_t> values,
+                       Token&& token = {}) const {
+    return execute(queries::write_registers{address, values}, std::forward<Token>(token));
+  }
+
+  template <class Token = awaitable_token>
+  auto mask_write_register(std::size_t address, std::uint16_t and_mask, std::uint16_t or_mask,
+                           Token&& token = {}) const {
+    return execute(queries::mask_write_register{address, and_mask, or_mask},
+                   std::forward<Token>(token));
+  }
+
+  template <class Token = awaitable_token>
+  auto read_write_registers(std::size_t read_address, std::size_t read_count,
+                            std::size_t write_address, std::span<const std::uint16_t> values,
+                            Token&& token = {}) const {
+    return execute(queries::read_write_registers{read_address, read_count, write_address, values},
+                   std::forward<Token>(token));
+  }
+
+  template <class Token = awaitable_token>
+  auto read_fifo_queue(std::size_t address, Token&& token = {}) const {
+    return execute(queries::read_fifo_queue{address}, std::forward<Token>(token));
+  }
+
+  template <class Token = awaitable_token>
+  auto read_file_records(file_range range, Token&& token = {}) const {
+    return execute(queries::read_file_records{range}, std::forward<Token>(token));
+  }
+
+  template <class Token = awaitable_token>
+  auto write_file_records(std::uint16_t file, std::uint16_t record,
+                          std::span<const std::uint16_t> values, Token&& token = {}) const {
+    return execute(queries::write_file_records{file, record, values}, std::forward<Token>(token));
+  }
+
+  template <class Token = awaitable_token>
+  auto read_exception_status(Token&& token = {}) const {
+    return execute(queries::read_exception_status{}, std::forward<Token>(token));
+  }
+
+  template <class Token = awaitable_token>
+  auto diagnose(diagnostic sub, std::uint16_t data = 0, Token&& token = {}) const {
+    return execute(queries::diagnose{sub, data}, std::forward<Token>(token));
+  }
+
+  template <class Token = awaitable_token>
+  auto get_event_counter(Token&& token = {}) const {
+    return execute(queries::get_event_counter{}, std::forward<Token>(token));
+  }
+
+  template <class Token = awaitable_token>
+  auto get_event_log(Token&& token = {}) const {
+    return execute(queries::get_event_log{}, std::forward<Token>(token));
+  }
+
+  template <class Token = awaitable_token>
+  auto report_server_id(Token&& token = {}) const {
+    return execute(queries::report_server_id{}, std::forward<Token>(token));
+  }
+
+  template <class Token = awaitable_token>
+  auto read_identification(identification_level level = identification_level::basic,
+                           std::uint8_t first_object = 0, Token&& token = {}) const {
+    return execute(queries::read_identification{level, first_object}, std::forward<Token>(token));
+  }
+
+  template <class Token = awaitable_token>
+  auto raw(bytes_view request, pdu_shape reply_shape = {}, Token&& token = {}) const {
+    return execute(queries::raw{request, reply_shape}, std::forward<Token>(token));
+  }
+
+ private:
+  friend class client;
+
+  class initiation {
+   public:
+    using executor_type = asio::any_io_executor;
+
+    initiation(std::shared_ptr<detail::client_core> core, const destination& to)
+        : core_{std::move(core)}, to_{to} {}
+
+    executor_type get_executor() const noexcept { return core_->executor(); }
+
+    template <class Handler, query Query>
+    void operator()(Handler&& handler, Query asked) const {
+      core_->start(to_, std::move(asked), std::forward<Handler>(handler));
+    }
+
+   private:
+    std::shared_ptr<detail::client_core> core_;
+    destination to_;
+  };
+
+  remote_unit(std::shared_ptr<detail::client_core> core, const destination& to)
+      : core_{std::move(core)}, to_{to} {}
+
+  std::shared_ptr<detail::client_core> core_;
+  destination to_;
+};
+
+}  // namespace comodbus

@@ -1,0 +1,113 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+
+#include <comodbus/core/bytes.hpp>
+#include <comodbus/core/static_vector.hpp>
+#include <comodbus/protocol/crc.hpp>
+#include <comodbus/protocol/pdu.hpp>
+
+namespace comodbus {
+
+/// How a PDU is wrapped for its journey.
+enum class framing : std::uint8_t { mbap, rtu, ascii };
+
+namespace limits {
+inline constexpr std::size_t mbap_frame = 260;
+inline constexpr std::size_t rtu_frame = 256;
+inline constexpr std::size_t ascii_frame = 513;
+inline constexpr std::uint8_t last_serial_unit = 247;
+}  // namespace limits
+
+/// On a serial line, the unit id that every device obeys and none answers.
+inline constexpr std::uint8_t broadcast_unit = 0;
+
+enum class frame_status : std::uint8_t {
+  valid,
+  echo,          ///< Our own bytes, heard back.
+  noise,         ///< Bytes that belong to no frame.
+  bad_checksum,  ///< Noise as long as a frame.
+  bad_header,    ///< An MBAP header that cannot be; the stream is out of step for good.
+};
+
+/// A piece of what was received. Framers hand out every byte exactly once, in a frame or as waste.
+/// The views last until the framer is called again, and no longer than the bytes it was given.
+struct frame {
+  frame_status status = frame_status::valid;
+  bytes_view wire;
+  /// Set in valid frames; `id` is MBAP's transaction id. The PDU can be empty there.
+  std::uint16_t id = 0;
+  std::uint8_t unit = 0;
+  bytes_view pdu;
+};
+
+/// Room for one frame of any kind.
+using frame_buffer = static_vector<std::uint8_t, limits::ascii_frame>;
+
+namespace detail {
+
+inline constexpr std::size_t mbap_header = 7;
+inline constexpr std::size_t rtu_overhead = 3;
+
+constexpr std::uint8_t lrc(bytes_view bytes) noexcept {
+  unsigned sum = 0;
+  for (const auto byte : bytes) sum += byte;
+  return static_cast<std::uint8_t>(0U - sum);
+}
+
+/// Splits off the first `count` bytes, or all there are.
+constexpr bytes_view take(bytes_view& input, std::size_t count) noexcept {
+  const auto taken = input.first(std::min(count, input.size()));
+  input = input.subspan(taken.size());
+  return taken;
+}
+
+template <std::size_t N>
+constexpr void append_hex(static_vector<std::uint8_t, N>& out, unsigned byte) {
+  constexpr char digits[] = "0123456789ABCDEF";
+  out.push_back(static_cast<std::uint8_t>(digits[byte >> 4 & 15]));
+  out.push_back(static_cast<std::uint8_t>(digits[byte & 15]));
+}
+
+}  // namespace detail
+
+/// The bytes on the wire for a PDU of `pdu_size`.
+constexpr std::size_t frame_size(framing kind, std::size_t pdu_size) noexcept {
+  if (kind == framing::mbap) return detail::mbap_header + pdu_size;
+  return kind == framing::rtu ? detail::rtu_overhead + pdu_size : 7 + 2 * pdu_size;
+}
+
+/// Appends one frame to `out`, which must have room for it, and returns it. Only MBAP has an `id`.
+template <std::size_t N>
+constexpr bytes_view append_frame(static_vector<std::uint8_t, N>& out, framing kind,
+                                  std::uint8_t unit, bytes_view body, std::uint16_t id = 0) {
+  const std::size_t start = out.size();
+  if (kind == framing::ascii) {
+    out.push_back(':');
+    detail::append_hex(out, unit);
+    for (const auto byte : body) detail::append_hex(out, byte);
+    detail::append_hex(out, static_cast<unsigned>(detail::lrc(body)) - unit);
+    out.push_back('\r');
+    out.push_back('\n');
+    return bytes_view{out}.subspan(start);
+  }
+  const auto wire = out.extend(frame_size(kind, body.size()));
+  if (kind == framing::mbap) {
+    detail::store_word(wire, 0, id);
+    detail::store_word(wire, 2, 0);
+    detail::store_word(wire, 4, static_cast<std::uint16_t>(1 + body.size()));
+    wire[6] = unit;
+    std::copy(body.begin(), body.end(), wire.begin() + detail::mbap_header);
+  } else {
+    wire[0] = unit;
+    std::copy(body.begin(), body.end(), wire.begin() + 1);
+    const auto crc = crc16(wire.first(1 + body.size()));
+    wire[wire.size() - 2] = static_cast<std::uint8_t>(crc);
+    wire[wire.size() - 1] = static_cast<std::uint8_t>(crc >> 8);
+  }
+  return wire;
+}
+
+}  // namespace comodbus

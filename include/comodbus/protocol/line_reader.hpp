@@ -1,0 +1,107 @@
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <optional>
+#include <variant>
+
+#include <comodbus/core/bytes.hpp>
+#include <comodbus/core/time.hpp>
+#include <comodbus/protocol/ascii_framer.hpp>
+#include <comodbus/protocol/detail/echo_filter.hpp>
+#include <comodbus/protocol/frame.hpp>
+#include <comodbus/protocol/line_profile.hpp>
+#include <comodbus/protocol/mbap_framer.hpp>
+#include <comodbus/protocol/rtu_framer.hpp>
+#include <comodbus/protocol/strict_rtu_framer.hpp>
+
+namespace comodbus {
+
+/// One end of a line, for a client or a server: the framer that a profile calls for, the removal of
+/// echo, and when the line was last in use.
+class line_reader {
+  template <class Framers, class Visitor>
+  static auto with_timed_framer(Framers& framers, Visitor visit) {
+    if (auto* rtu = std::get_if<rtu_framer>(&framers)) return visit(*rtu);
+    if (auto* ascii = std::get_if<ascii_framer>(&framers)) return visit(*ascii);
+    auto* strict = std::get_if<strict_rtu_framer>(&framers);
+    detail::require(strict != nullptr);
+    return visit(*strict);
+  }
+
+ public:
+  explicit line_reader(const line_profile& profile) : profile_{profile} {
+    if (profile.framing == framing::ascii) {
+      framer_.emplace<ascii_framer>();
+    } else if (profile.framing == framing::rtu && profile.strict) {
+      framer_.emplace<strict_rtu_framer>(profile.timing);
+    } else if (profile.framing == framing::rtu) {
+      framer_.emplace<rtu_framer>(profile.timing,
+                                  profile.silence.value_or(default_silence(profile.timing)));
+    }
+  }
+
+  const line_profile& profile() const noexcept { return profile_; }
+
+  /// Only RTU needs to be told.
+  void expect(const rtu_expectation& expected) noexcept {
+    if (auto* rtu = std::get_if<rtu_framer>(&framer_)) rtu->expect(expected);
+  }
+
+  /// Takes bytes from the front of `input`; call it until it gives nothing, and at `deadline()`.
+  /// On a datagram medium, `input` starts out as one whole packet.
+  std::optional<frame> next(bytes_view& input, time_point now) noexcept {
+    if (!input.empty()) last_received_ = now;
+    if (auto* mbap = std::get_if<mbap_framer>(&framer_)) {
+      auto piece = mbap->next(input);
+      return piece || profile_.medium != medium::datagram ? piece : mbap->flush();
+    }
+    if (auto heard = echo_.next(input, now)) return heard;
+    auto piece = with_timed_framer(framer_, [&](auto& framer) { return framer.next(input, now); });
+    // A whole frame proves that ours has left, however slow the wire was thought to be.
+    if (piece && piece->status == frame_status::valid) sent_until_ = std::min(sent_until_, now);
+    return piece;
+  }
+
+  time_point deadline() const noexcept {
+    if (profile_.framing == framing::mbap) return never;
+    return with_timed_framer(framer_, [](const auto& framer) { return framer.deadline(); });
+  }
+
+  bool mid_frame() const noexcept {
+    if (const auto* mbap = std::get_if<mbap_framer>(&framer_)) return mbap->mid_frame();
+    return with_timed_framer(framer_, [](const auto& framer) { return framer.mid_frame(); });
+  }
+
+  /// Gives up on whatever is pending.
+  std::optional<frame> flush() noexcept {
+    if (auto* mbap = std::get_if<mbap_framer>(&framer_)) return mbap->flush();
+    return with_timed_framer(framer_, [](auto& framer) { return framer.flush(); });
+  }
+
+  /// Notes a transmission that starts at `now`, and returns when it will have left the wire.
+  time_point sent(bytes_view wire, time_point now) noexcept {
+    sent_until_ = now + profile_.timing.wire_time(wire.size());
+    if (profile_.echo) echo_.expect(wire, sent_until_ + std::chrono::seconds{1});
+    return sent_until_;
+  }
+
+  /// False while an echo is due, and if it came back changed.
+  bool echo_heard() const noexcept { return echo_.heard(); }
+
+  time_point last_received() const noexcept { return last_received_; }
+
+  /// t3.5 after the last byte on the line, ours included: the earliest time to send.
+  time_point quiet_at() const noexcept {
+    return std::max(last_received_, sent_until_) + profile_.timing.t3_5;
+  }
+
+ private:
+  line_profile profile_;
+  std::variant<mbap_framer, rtu_framer, strict_rtu_framer, ascii_framer> framer_;
+  detail::echo_filter echo_;
+  time_point last_received_;
+  time_point sent_until_;
+};
+
+}  // namespace comodbus

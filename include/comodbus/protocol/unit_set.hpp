@@ -1,0 +1,47 @@
+#pragma once
+
+#include <array>
+#include <cstddef>
+#include <cstdint>
+#include <initializer_list>
+
+namespace comodbus {
+
+/// A set of unit ids. It converts from one id or a braced list.
+class unit_set {
+ public:
+  constexpr unit_set() = default;
+  constexpr unit_set(std::uint8_t unit) noexcept { insert(unit); }
+  constexpr unit_set(std::initializer_list<std::uint8_t> units) noexcept {
+    for (const auto unit : units) insert(unit);
+  }
+
+  static constexpr unit_set all() noexcept {
+    unit_set every;
+    every.words_.fill(~std::uint64_t{});
+    return every;
+  }
+
+  constexpr void insert(std::uint8_t unit) noexcept { words_[unit / 64U] |= bit(unit); }
+  constexpr void insert(const unit_set& others) noexcept {
+    for (std::size_t i = 0; i < words_.size(); ++i) words_[i] |= others.words_[i];
+  }
+  constexpr void erase(const unit_set& others) noexcept {
+    for (std::size_t i = 0; i < words_.size(); ++i) words_[i] &= ~others.words_[i];
+  }
+  constexpr bool contains(std::uint8_t unit) const noexcept {
+    return (words_[unit / 64U] & bit(unit)) != 0;
+  }
+  constexpr bool empty() const noexcept { return *this == unit_set{}; }
+
+  friend constexpr bool operator==(const unit_set&, const unit_set&) = default;
+
+ private:
+  static constexpr std::uint64_t bit(std::uint8_t unit) noexcept {
+    return std::uint64_t{1} << (unit % 64U);
+  }
+
+  std::array<std::uint64_t, 4> words_{};
+};
+
+}  // namespace comodbus

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <asio/any_io_executor.hpp>
+#include <memory>
+#include <string>
+#include <utility>
+
+#include <comodbus/protocol/handler.hpp>
+#include <comodbus/protocol/respond.hpp>
+#include <comodbus/protocol/unit_set.hpp>
+#include <comodbus/server/detail/server_core.hpp>
+#include <comodbus/server/server_options.hpp>
+#include <comodbus/transport/endpoint.hpp>
+#include <comodbus/transport/listen.hpp>
+#include <comodbus/transport/trace.hpp>
+
+namespace comodbus {
+
+/// For a handler that answers whatever unit id is asked for.
+inline constexpr unit_set any_unit = unit_set::all();
+
+/// Serves unit ids on any number of endpoints until it is closed or destroyed. An id that nothing
+/// serves gets exception 0x0A with MBAP, and silence otherwise. With several threads, give it a
+/// strand and use it there; its handlers run there too.
+class server {
+ public:
+  /// Throws `std::invalid_argument` for a bad entry in `options.allow`.
+  explicit server(const asio::any_io_executor& executor, server_options options = {})
+      : core_{std::make_shared<detail::server_core>(executor, std::move(options))} {}
+
+  /// A server that was moved from may only be assigned to or destroyed.
+  server(server&&) noexcept = default;
+  server& operator=(server&& other) noexcept {
+    server replaced{std::move(other)};
+    std::swap(core_, replaced.core_);
+    return *this;
+  }
+  ~server() { close(); }
+
+  /// Gives `units` to a handler, in place of any that had them. `device` must outlive the serving.
+  void serve(const unit_set& units, handler& device) {
+    serve(units, std::shared_ptr<handler>{std::shared_ptr<void>{}, &device});
+  }
+
+  void serve(const unit_set& units, std::shared_ptr<handler> device) {
+    detail::require(device != nullptr);
+    core_->state->router.add({units, std::move(device), {}});
+  }
+
+  void serve(const unit_set& units, async_handler coroutine) {
+    detail::require(coroutine != nullptr);
+    core_->state->router.add({units, {}, std::move(coroutine)});
+  }
+
+  /// Starts listening, and gives the URL with the port that was bound. An unplugged serial port is
+  /// reopened when it comes back. A bad URL throws `url_error`.
+  result<std::string> listen(const endpoint& where) {
+    if (core_->closed()) return errc::closed;
+    const auto source = make_listener(get_executor(), where);
+    if (!source) return source.error();
+    accept_from(*source);
+    return (*source)->url();
+  }
+
+  /// Listens on a transport of your own, or a simulated one.
+  void accept_from(std::shared_ptr<listener> source) { core_->listen(std::move(source)); }
+
+  /// For good. No plain handler is called afterwards, and coroutine handlers are cancelled.
+  void close() {
+    if (core_) core_->close();
+  }
+
+  void set_authoriser(authoriser decide) { core_->state->authorise = std::move(decide); }
+  void set_trace(trace_hook hook) { core_->state->trace = std::move(hook); }
+  server_counters counters() const noexcept { return core_->state->counters; }
+  asio::any_io_executor get_executor() const noexcept { return core_->state->executor; }
+
+ private:
+  std::shared_ptr<detail::server_core> core_;
+};
+
+}  // namespace comodbus

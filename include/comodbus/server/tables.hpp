@@ -1,0 +1,98 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+#include <cstdint>
+#include <map>
+#include <optional>
+#include <span>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include <comodbus/protocol/handler.hpp>
+#include <comodbus/protocol/identification.hpp>
+
+namespace comodbus {
+
+/// A device that is nothing but its data. Read and change the members on the server's strand.
+/// Requests never resize them; what lies outside them gets exception 2.
+class tables : public handler {
+ public:
+  /// Four zeroed tables of `size` entries from address 0.
+  explicit tables(std::size_t size = 0)
+      : coils(size), discrete_inputs(size), holding(size), input(size) {}
+
+  std::vector<bool> coils;
+  std::vector<bool> discrete_inputs;
+  std::vector<std::uint16_t> holding;
+  std::vector<std::uint16_t> input;
+
+  /// Records by file number, for functions 20 and 21.
+  std::map<std::uint16_t, std::vector<std::uint16_t>> files;
+  /// Queues by address, for function 24.
+  std::map<std::uint16_t, std::vector<std::uint16_t>> fifos;
+  /// For function 7.
+  std::uint8_t exception_status = 0;
+  /// For function 17: by default id 0, running.
+  std::vector<std::uint8_t> server_id{0x00, 0xFF};
+  /// For function 43/14.
+  std::map<std::uint8_t, std::string> identity{{objects::vendor_name, "comodbus"},
+                                               {objects::product_code, "tables"},
+                                               {objects::revision, "1"}};
+
+  errc read_bits(table from, std::uint16_t address, bits_span out) override {
+    return copy_out(from == table::coil ? coils : discrete_inputs, address, out);
+  }
+
+  errc read_registers(table from, std::uint16_t address, registers_span out) override {
+    return copy_out(from == table::holding ? holding : input, address, out);
+  }
+
+  errc write_coils(std::uint16_t address, bits_view values) override {
+    return copy_in(coils, address, values);
+  }
+
+  errc write_registers(std::uint16_t address, registers_view values) override {
+    return copy_in(holding, address, values);
+  }
+
+  errc read_file(std::uint16_t file, std::uint16_t record, registers_span out) override {
+    return files.contains(file) ? copy_out(files[file], record, out) : errc::illegal_data_address;
+  }
+
+  errc write_file(std::uint16_t file, std::uint16_t record, registers_view values) override {
+    return files.contains(file) ? copy_in(files[file], record, values) : errc::illegal_data_address;
+  }
+
+  result<std::span<const std::uint16_t>, errc> read_fifo(std::uint16_t address) override {
+    if (!fifos.contains(address)) return errc::illegal_data_address;
+    return std::span<const std::uint16_t>{fifos[address]};
+  }
+
+  result<std::uint8_t, errc> read_exception_status() override { return exception_status; }
+  result<bytes_view, errc> report_server_id() override { return bytes_view{server_id}; }
+
+  std::optional<std::string_view> identification(std::uint8_t object) override {
+    if (!identity.contains(object)) return std::nullopt;
+    return identity[object];
+  }
+
+ private:
+  template <class T, class Span>
+  static errc copy_out(const std::vector<T>& from, std::size_t address, Span out) {
+    if (address + out.size() > from.size()) return errc::illegal_data_address;
+    auto value = from.begin() + static_cast<std::ptrdiff_t>(address);
+    for (std::size_t i = 0; i < out.size(); ++i) out.set(i, *value++);
+    return errc::ok;
+  }
+
+  template <class T, class View>
+  static errc copy_in(std::vector<T>& to, std::size_t address, View values) {
+    if (address + values.size() > to.size()) return errc::illegal_data_address;
+    std::copy(values.begin(), values.end(), to.begin() + static_cast<std::ptrdiff_t>(address));
+    return errc::ok;
+  }
+};
+
+}  // namespace comodbus

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <algorithm>
+#include <asio/awaitable.hpp>
+#include <asio/co_spawn.hpp>
+#include <asio/io_context.hpp>
+#include <chrono>
+#include <concepts>
+#include <exception>
+#include <memory>
+#include <optional>
+#include <stdexcept>
+#include <type_traits>
+#include <utility>
+
+#include <comodbus/core/time.hpp>
+#include <comodbus/transport/detail/clock_service.hpp>
+
+namespace comodbus {
+
+/// Takes over the time of an `io_context`, for good: every `timer` there, and so every client,
+/// server, driver and simulator, follows it. Time stands still while handlers are ready and then
+/// jumps to the next deadline, so use it with a `virtual_link` and not with real sockets.
+/// Make it before anything waits, and run the context through it, on one thread.
+class virtual_clock {
+ public:
+  explicit virtual_clock(asio::io_context& context)
+      : context_{context}, service_{asio::use_service<detail::clock_service>(context)} {
+    // Not zero, which stands for "long ago".
+    if (!service_.virtual_now) service_.virtual_now = time_point{std::chrono::hours{24}};
+  }
+
+  time_point now() const noexcept { return service_.now(); }
+
+  /// Runs until `done()` holds, and tells whether it did within `limit`.
+  template <std::predicate Done>
+  bool run_until(Done done, duration limit) {
+    const time_point end = detail::after(now(), limit);
+    for (;;) {
+      context_.restart();
+      context_.poll();
+      if (done()) return true;
+      const auto next = service_.sleepers.begin();
+      if (next == service_.sleepers.end() || next->first > end || next->first == never) break;
+      service_.virtual_now = std::max(now(), next->first);
+      service_.wake(*next->second);
+    }
+    if (end != never) service_.virtual_now = end;
+    return false;
+  }
+
+  void run_for(duration span) {
+    run_until([] { return false; }, span);
+  }
+
+  /// Runs a coroutine or a call to its end, and gives its value or throws what it threw.
+  /// Throws `std::runtime_error` if it takes longer than `limit`.
+  template <class T>
+  T run(asio::awaitable<T> work, duration limit = std::chrono::hours{1}) {
+    struct ending {
+      std::optional<std::conditional_t<std::is_void_v<T>, bool, T>> value;
+      std::exception_ptr thrown;
+    };
+    const auto end = std::make_shared<ending>();
+    asio::co_spawn(context_, std::move(work), [end](std::exception_ptr thrown, auto... value) {
+      end->thrown = std::move(thrown);
+      end->value.emplace(std::move(value)...);
+    });
+    if (!run_until([&] { return end->value.has_value(); }, limit)) {
+      throw std::runtime_error{"the coroutine did not finish within its limit of virtual time"};
+    }
+    if (end->thrown) std::rethrow_exception(end->thrown);
+    if constexpr (!std::is_void_v<T>) return *std::move(end->value);
+  }
+
+ private:
+  asio::io_context& context_;
+  detail::clock_service& service_;
+};
+
+}  // namespace comodbus

@@ -1,0 +1,71 @@
+#pragma once
+
+#include <asio/any_io_executor.hpp>
+#include <asio/post.hpp>
+#include <cstddef>
+#include <cstdint>
+#include <list>
+#include <system_error>
+#include <utility>
+#include <vector>
+
+#include <comodbus/transport/channel.hpp>
+
+namespace comodbus::detail {
+
+/// A channel whose input is handed to it, chunk by chunk, by someone on the same strand.
+class mailbox_channel : public channel {
+ public:
+  /// Past `capacity` waiting chunks, new ones are lost.
+  void deliver(bytes_view bytes) {
+    if (chunks_.size() < capacity_) chunks_.emplace_back(bytes.begin(), bytes.end());
+    wake();
+  }
+
+  /// Fails the channel once the waiting chunks have been read.
+  void hang_up(std::error_code cause) {
+    hung_up_ = cause;
+    wake();
+  }
+
+  void interrupt_receive() override { wake(); }
+
+  result<bytes_view> poll() override {
+    if (chunks_.empty()) return hung_up_ ? result<bytes_view>{hung_up_} : bytes_view{};
+    current_ = std::move(chunks_.front());
+    chunks_.pop_front();
+    return bytes_view{current_};
+  }
+
+ protected:
+  mailbox_channel(asio::any_io_executor executor, std::size_t capacity)
+      : executor_{std::move(executor)}, capacity_{capacity} {}
+
+  void start() override {
+    asio::post(executor_, [this, keep = shared_from_this()] { report_open(); });
+  }
+
+  void start_receive() override {
+    if (!chunks_.empty() || hung_up_) wake();
+  }
+
+  asio::any_io_executor executor_;
+
+ private:
+  void wake() {
+    if (!receiving() || std::exchange(waking_, true)) return;
+    asio::post(executor_, [this, keep = shared_from_this()] {
+      waking_ = false;
+      const auto bytes = poll();
+      bytes ? report_received(*bytes) : report_failure(bytes.error());
+    });
+  }
+
+  std::size_t capacity_;
+  std::list<std::vector<std::uint8_t>> chunks_;
+  std::vector<std::uint8_t> current_;
+  std::error_code hung_up_;
+  bool waking_ = false;
+};
+
+}  // namespace comodbus::detail

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <asio/execution_context.hpp>
+#include <functional>
+#include <map>
+#include <mutex>
+#include <utility>
+
+namespace comodbus::detail {
+
+/// Tells objects that their execution context is being destroyed. Asio destroys the handlers it
+/// holds then; handlers held elsewhere would leak, along with the coroutines they keep.
+class shutdown_service final : public asio::execution_context::service {
+ public:
+  static inline asio::execution_context::id id;
+
+  explicit shutdown_service(asio::execution_context& context) : service{context} {}
+
+  void add(const void* object, std::function<void()> on_shutdown) {
+    const std::lock_guard lock{mutex_};
+    objects_.emplace(object, std::move(on_shutdown));
+  }
+
+  void remove(const void* object) noexcept {
+    const std::lock_guard lock{mutex_};
+    objects_.erase(object);
+  }
+
+ private:
+  // Nothing else runs by now, but each call may remove others.
+  void shutdown() override {
+    while (!objects_.empty()) objects_.extract(objects_.begin()).mapped()();
+  }
+
+  std::mutex mutex_;
+  std::map<const void*, std::function<void()>> objects_;
+};
+
+}  // namespace comodbus::detail
