@@ -1,26 +1,44 @@
 cmake_minimum_required(VERSION 3.21)
-project(comodbus VERSION 1.0.0 LANGUAGES CXX
+project(comodbus VERSION 0.1.0 LANGUAGES CXX
         DESCRIPTION "A header-only C++20 Modbus stack on standalone Asio")
 
-option(COMODBUS_BUILD_TESTS "Build the tests" OFF)
+option(COMODBUS_BUILD_TOOL "Build the comodbus tool, if CLI11 and nlohmann-json are found"
+       ${PROJECT_IS_TOP_LEVEL})
+option(COMODBUS_BUILD_EXAMPLES "Build the examples" OFF)
+option(COMODBUS_BUILD_TESTS "Build the tests, and with them the tool and the examples" OFF)
+option(COMODBUS_BUILD_BENCHMARKS "Build the benchmarks" OFF)
+option(COMODBUS_INSTALL "Add install and packaging rules" ${PROJECT_IS_TOP_LEVEL})
+
+include(GNUInstallDirs)
+include(.cmake/comodbus-asio.cmake)
 
 add_library(comodbus-core INTERFACE)
 add_library(comodbus::core ALIAS comodbus-core)
-target_include_directories(comodbus-core INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
+set_target_properties(comodbus-core PROPERTIES EXPORT_NAME core)
 target_compile_features(comodbus-core INTERFACE cxx_std_20)
+target_include_directories(comodbus-core INTERFACE
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 
-find_package(Threads REQUIRED)
 add_library(comodbus INTERFACE)
 add_library(comodbus::comodbus ALIAS comodbus)
-target_link_libraries(comodbus INTERFACE comodbus::core Threads::Threads)
-target_compile_definitions(comodbus INTERFACE
-  "$<$<CXX_COMPILER_ID:Clang>:ASIO_HAS_CO_AWAIT;ASIO_HAS_STD_COROUTINE>")
+target_link_libraries(comodbus INTERFACE comodbus::core comodbus::asio)
 
+# For our own programs only.
 add_library(comodbus-warnings INTERFACE)
 target_compile_options(comodbus-warnings INTERFACE
-  -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-missing-field-initializers -Werror)
+  -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-missing-field-initializers
+  $<$<BOOL:${COMODBUS_BUILD_TESTS}>:-Werror>)
 
 if(COMODBUS_BUILD_TESTS)
   enable_testing()
+endif()
+add_subdirectory(examples)
+if(COMODBUS_BUILD_TESTS)
   add_subdirectory(tests)
+endif()
+if(COMODBUS_BUILD_BENCHMARKS)
+  add_subdirectory(benchmarks)
+endif()
+if(COMODBUS_INSTALL)
+  include(.cmake/install.cmake)
 endif()

@@ -9,6 +9,8 @@ function(comodbus_test_program name)
   file(GLOB sources CONFIGURE_DEPENDS *_test.cpp)
   add_executable(${name}-tests ${sources})
   target_link_libraries(${name}-tests PRIVATE test-main ${ARGN})
+  # Parsing Asio and Boost.Test once for each program saves most of the build time.
+  set_target_properties(${name}-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   add_test(NAME ${name} COMMAND ${name}-tests)
   set_tests_properties(${name} PROPERTIES TIMEOUT 600)
 endfunction()

@@ -1,0 +1,2 @@
+include(${CMAKE_CURRENT_LIST_DIR}/comodbus-asio.cmake)
+include(${CMAKE_CURRENT_LIST_DIR}/comodbus-targets.cmake)

@@ -1,0 +1,41 @@
+include(CMakePackageConfigHelpers)
+set(package_dir ${CMAKE_INSTALL_DATADIR}/cmake/comodbus)
+
+install(DIRECTORY include/comodbus TYPE INCLUDE)
+install(DIRECTORY docs/ DESTINATION ${CMAKE_INSTALL_DOCDIR}/docs)
+install(FILES README.md TYPE DOC)
+install(TARGETS comodbus comodbus-core EXPORT comodbus-targets)
+install(EXPORT comodbus-targets NAMESPACE comodbus:: DESTINATION ${package_dir})
+
+write_basic_package_version_file(comodbus-config-version.cmake
+                                 COMPATIBILITY AnyNewerVersion ARCH_INDEPENDENT)
+install(FILES .cmake/comodbus-config.cmake .cmake/comodbus-asio.cmake
+              ${PROJECT_BINARY_DIR}/comodbus-config-version.cmake DESTINATION ${package_dir})
+
+# Relative, so that an unpacked archive works wherever it lands.
+file(RELATIVE_PATH include_from_pkgconfig
+     ${CMAKE_INSTALL_FULL_DATADIR}/pkgconfig ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+configure_file(.cmake/comodbus.pc.in comodbus.pc @ONLY)
+install(FILES ${PROJECT_BINARY_DIR}/comodbus.pc DESTINATION ${CMAKE_INSTALL_DATADIR}/pkgconfig)
+
+if(PROJECT_IS_TOP_LEVEL)
+  set(CPACK_GENERATOR TGZ DEB)
+  set(CPACK_STRIP_FILES ON)
+  set(CPACK_PACKAGE_CONTACT "The comodbus maintainers")
+  set(CPACK_DEBIAN_PACKAGE_DEPENDS libasio-dev)
+  set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+  include(CPack)
+
+  find_package(Doxygen QUIET)
+  if(DOXYGEN_FOUND)
+    set(DOXYGEN_EXTRACT_ALL YES)
+    set(DOXYGEN_EXCLUDE_PATTERNS */detail/*)
+    set(DOXYGEN_EXCLUDE_SYMBOLS detail std)
+    set(DOXYGEN_STRIP_FROM_INC_PATH ${PROJECT_SOURCE_DIR}/include)
+    set(DOXYGEN_HTML_OUTPUT reference)
+    set(DOXYGEN_HAVE_DOT NO)
+    set(DOXYGEN_QUIET YES)
+    set(DOXYGEN_WARN_AS_ERROR FAIL_ON_WARNINGS)
+    doxygen_add_docs(reference include COMMENT "Writing the reference to reference/index.html")
+  endif()
+endif()

@@ -1,0 +1,31 @@
+# What the run scripts share. Source it from bash.
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+
+# need_packages PACKAGE...: installs the Debian packages that are missing; elsewhere, names them.
+need_packages() {
+  if ! command -v dpkg-query >/dev/null || ! command -v apt-get >/dev/null; then
+    echo "This is not Debian. Make sure you have the equivalents of: $*" >&2
+    return
+  fi
+  local missing=() package as_root=()
+  for package in "$@"; do
+    [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
+      missing+=("$package")
+  done
+  ((${#missing[@]})) || return 0
+  echo "Installing missing packages: ${missing[*]}" >&2
+  ((EUID == 0)) || as_root=(sudo)
+  "${as_root[@]}" apt-get update -qq >&2
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# build_targets DIR "CMAKE ARGUMENTS" TARGET...: configures and builds, leaving stdout alone.
+build_targets() {
+  local dir=$1 arguments
+  read -ra arguments <<<"$2"
+  shift 2
+  need_packages g++ cmake ninja-build libasio-dev
+  cmake -S "$root" -B "$dir" -G Ninja --log-level=WARNING "${arguments[@]}" >&2
+  cmake --build "$dir" --parallel "$(nproc)" --target "$@" >&2
+}

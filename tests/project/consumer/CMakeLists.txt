@@ -1,0 +1,15 @@
+cmake_minimum_required(VERSION 3.21)
+project(consumer CXX)
+
+if(GIT_URL)
+  include(FetchContent)
+  FetchContent_Declare(comodbus GIT_REPOSITORY ${GIT_URL} GIT_TAG main)
+  FetchContent_MakeAvailable(comodbus)
+elseif(CHECKOUT)
+  add_subdirectory(${CHECKOUT} comodbus)
+else()
+  find_package(comodbus 0.1 REQUIRED)
+endif()
+
+add_executable(app ${PROGRAM})
+target_link_libraries(app PRIVATE comodbus::comodbus)

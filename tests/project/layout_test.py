@@ -1,0 +1,58 @@
+"""Layers point one way, and the docs show code that is compiled and link to files that exist."""
+
+import re
+import unittest
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parents[2]
+INCLUDE = ROOT / "include" / "comodbus"
+LAYERS = ["core", "protocol", "registers", "devices", "transport", "client", "server", "charging",
+          "simulation"]
+WITHOUT_ASIO = LAYERS[:4]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+
+
+def squeezed(code):
+    return "\n".join(line.strip() for line in code.splitlines() if line.strip())
+
+
+class Layers(unittest.TestCase):
+    def test_every_folder_is_a_layer(self):
+        self.assertEqual({p.name for p in INCLUDE.iterdir() if p.is_dir()}, set(LAYERS))
+
+    def test_a_layer_includes_only_those_before_it(self):
+        for rank, layer in enumerate(LAYERS):
+            for header in (INCLUDE / layer).rglob("*.hpp"):
+                with self.subTest(header=header.name):
+                    used = re.findall(r"#include <comodbus/([\w.]+)", header.read_text())
+                    self.assertLessEqual(set(used), set(LAYERS[: rank + 1]))
+
+    def test_the_lower_layers_use_no_asio_clock_or_container(self):
+        for layer in WITHOUT_ASIO:
+            for header in (INCLUDE / layer).rglob("*.hpp"):
+                with self.subTest(header=header.name):
+                    self.assertNotRegex(
+                        header.read_text(), r"#include <(asio|vector|map|list|memory>)|::now\(\)")
+
+
+class Docs(unittest.TestCase):
+    def test_code_comes_from_compiled_files(self):
+        sources = [squeezed(path.read_text()) for folder in ("examples", "tests")
+                   for path in (ROOT / folder).rglob("*.[ch]pp")]
+        blocks = [(page, block) for page in PAGES
+                  for block in re.findall(r"```cpp\n(.*?)```", page.read_text(), re.S)]
+        self.assertTrue(blocks)
+        for page, block in blocks:
+            with self.subTest(page=page.name, code=block[:70]):
+                self.assertTrue(any(squeezed(block) in source for source in sources))
+
+    def test_links_lead_somewhere(self):
+        for page in PAGES:
+            prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(), flags=re.S)
+            for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", prose):
+                with self.subTest(page=page.name, target=target):
+                    self.assertTrue((page.parent / target).exists())
+
+
+if __name__ == "__main__":
+    unittest.main()
