@@ -1,0 +1,66 @@
+#pragma once
+
+#include <chrono>
+#include <comodbus/protocol/client_options.hpp>
+#include <comodbus/protocol/frame.hpp>
+#include <comodbus/registers/byte_order.hpp>
+#include <cstdint>
+#include <optional>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+namespace cli {
+
+namespace mb = comodbus;
+
+enum exit_status : std::uint8_t { done = 0, device_failed = 1, bad_usage = 2 };
+
+/// Every command's arguments. Commands throw `std::invalid_argument` for bad usage, and any other
+/// exception when the device or the line failed.
+struct arguments {
+  std::string url;
+  std::string bus_url;
+  std::string device;
+  std::string type = "u16";
+  mb::table table = mb::table::holding;
+  mb::byte_order order = mb::byte_order::abcd;
+  mb::framing framing = mb::framing::mbap;
+  std::uint32_t address = 0;
+  std::uint32_t count = 1;
+  std::vector<std::string> values;
+  std::optional<std::uint32_t> unit;
+  std::optional<std::uint32_t> timeout_ms;
+  std::uint32_t retries = 0;
+  std::uint32_t repeat = 1;
+  std::uint32_t interval_ms = 1000;
+  std::uint32_t size = 65536;
+  std::uint32_t first = 1;
+  std::uint32_t last = 247;
+  std::uint32_t max_connections = 16384;
+  std::vector<std::string> allow;
+  bool read_only = false;
+  bool trace = false;
+  bool json = false;
+
+  std::uint8_t unit_or(std::uint8_t fallback) const {
+    return static_cast<std::uint8_t>(unit.value_or(fallback));
+  }
+
+  mb::client_options client_options(std::uint32_t default_timeout_ms = 1000) const {
+    return {.timeout = std::chrono::milliseconds{timeout_ms.value_or(default_timeout_ms)},
+            .retries = retries};
+  }
+};
+
+exit_status read(const arguments& given);
+exit_status write(const arguments& given);
+exit_status dump(const arguments& given);
+exit_status scan(const arguments& given);
+exit_status serve(const arguments& given);
+exit_status simulate(const arguments& given);
+exit_status gateway(const arguments& given);
+exit_status decode(const arguments& given);
+exit_status registers(const arguments& given);
+
+}  // namespace cli

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <algorithm>
+#include <comodbus/transport/trace.hpp>
+#include <cstdio>
+#include <iostream>
+#include <nlohmann/json.hpp>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "commands.hpp"
+
+namespace cli {
+
+using json = nlohmann::ordered_json;
+
+/// Valid JSON in plain ASCII, whatever bytes the strings hold.
+inline std::string to_json_text(const json& value) {
+  return value.dump(-1, ' ', true, json::error_handler_t::replace);
+}
+
+inline void print_json(const json& value) { std::cout << to_json_text(value) << std::endl; }
+
+/// Text from a user or a device, with nothing in it that a terminal would obey.
+inline std::string printable(std::string_view text) {
+  const auto quoted = to_json_text(text);
+  return quoted.substr(1, quoted.size() - 2);
+}
+
+inline std::string for_people(const json& value) {
+  if (value.is_null()) return "-";
+  if (value.is_string()) return printable(value.get<std::string>());
+  if (!value.is_array()) return to_json_text(value);
+  std::string list;
+  for (const auto& item : value) list += (list.empty() ? "" : " ") + for_people(item);
+  return list;
+}
+
+using row = std::vector<std::string>;
+
+/// Aligns all columns but the last.
+inline void print_table(const std::vector<row>& rows) {
+  const auto width_of = [](const std::string& cell) {
+    return static_cast<std::size_t>(
+        std::count_if(cell.begin(), cell.end(), [](char c) { return (c & 0xC0) != 0x80; }));
+  };
+  std::vector<std::size_t> widths(rows.front().size());
+  for (const auto& cells : rows) {
+    for (std::size_t i = 0; i < cells.size(); ++i)
+      widths[i] = std::max(widths[i], width_of(cells[i]));
+  }
+  for (const auto& cells : rows) {
+    for (std::size_t i = 0; i + 1 < cells.size(); ++i) {
+      std::cout << cells[i] << std::string(widths[i] - width_of(cells[i]) + 2, ' ');
+    }
+    std::cout << cells.back() << '\n';
+  }
+  std::cout.flush();
+}
+
+inline void complain(std::string_view message) {
+  std::cerr << "comodbus: " << printable(message) << '\n';
+}
+
+/// Frames on standard error, in the form that `decode` reads.
+inline mb::trace_hook tracer(const arguments& given, mb::direction of_requests) {
+  if (!given.trace) return {};
+  return [of_requests, start = std::chrono::steady_clock::now()](const mb::trace_event& event) {
+    constexpr const char* remarks[] = {"", " echo", " noise", " bad checksum", " bad header"};
+    const bool valid = event.frame.status == mb::frame_status::valid;
+    std::string line = valid ? "" : "# ";
+    line += event.direction == of_requests ? '>' : '<';
+    for (const auto byte : event.frame.wire)
+      line += {' ', "0123456789ABCDEF"[byte / 16], "0123456789ABCDEF"[byte % 16]};
+    std::fprintf(stderr, "%s  # %.4f s%s\n", line.c_str(),
+                 std::chrono::duration<double>{event.time - start}.count(),
+                 remarks[static_cast<std::size_t>(event.frame.status)]);
+  };
+}
+
+}  // namespace cli
