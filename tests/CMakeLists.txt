@@ -15,6 +15,17 @@ function(comodbus_test_program name)
   set_tests_properties(${name} PROPERTIES TIMEOUT 600)
 endfunction()
 
+# Debian's pymodbus is for the system's Python.
+find_program(PYTHON python3 HINTS /usr/bin REQUIRED)
+
+# NAME_test.py in the calling folder, with the tool at hand. Exit status 77 means skipped.
+function(comodbus_python_test name)
+  add_test(NAME ${name} COMMAND ${PYTHON} -B ${CMAKE_CURRENT_SOURCE_DIR}/${name}_test.py)
+  set(environment COMODBUS_TOOL=$<TARGET_FILE:comodbus-cli>
+                  PYTHONPATH=${PROJECT_SOURCE_DIR}/tests/support ${ARGN})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" SKIP_RETURN_CODE 77 TIMEOUT 300)
+endfunction()
+
 file(GLOB folders CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(list_file IN LISTS folders)
   cmake_path(GET list_file PARENT_PATH folder)

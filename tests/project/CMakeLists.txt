@@ -1,5 +1,4 @@
-find_program(PYTHON python3 REQUIRED)
-add_test(NAME project-layout COMMAND ${PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/layout_test.py)
+comodbus_python_test(layout)
 
 foreach(way find_package pkg_config archive deb fetch_content subdirectory)
   add_test(NAME consume-${way}

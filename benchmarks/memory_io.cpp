@@ -1,0 +1,35 @@
+#include "memory_io.hpp"
+
+#include <sys/select.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstring>
+
+extern "C" {
+
+int select(int /*count*/, fd_set* /*reads*/, fd_set* /*writes*/, fd_set* /*errors*/,
+           timeval* /*limit*/) {
+  return 1;
+}
+
+ssize_t read(int from, void* into, size_t size) {
+  if (from != memory_io::descriptor) return syscall(SYS_read, from, into, size);
+  size = std::min(size, memory_io::reply.size());
+  std::memcpy(into, memory_io::reply.data(), size);
+  memory_io::reply = memory_io::reply.subspan(size);
+  return static_cast<ssize_t>(size);
+}
+
+ssize_t write(int to, const void* bytes, size_t size) {
+  if (to != memory_io::descriptor) return syscall(SYS_write, to, bytes, size);
+  if (memory_io::echoes_id) std::memcpy(memory_io::reply.data(), bytes, 2);
+  return static_cast<ssize_t>(size);
+}
+
+ssize_t recv(int from, void* into, size_t size, int /*flags*/) { return read(from, into, size); }
+ssize_t send(int to, const void* bytes, size_t size, int /*flags*/) {
+  return write(to, bytes, size);
+}
+}

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+
+/// Replaces the system calls on one descriptor by memory copies, since libmodbus has no decoder
+/// apart from its I/O.
+namespace memory_io {
+
+inline constexpr int descriptor = 1000;
+
+/// What reads are given. If `echoes_id`, it starts with the two bytes last written.
+inline std::span<std::uint8_t> reply;
+inline bool echoes_id = false;
+
+}  // namespace memory_io

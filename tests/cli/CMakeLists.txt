@@ -1,0 +1,2 @@
+comodbus_python_test(tool)
+comodbus_python_test(captures)
