@@ -5,8 +5,10 @@
 
 #include <comodbus/core/errc.hpp>
 
+/// @cond
 template <>
 struct std::is_error_code_enum<comodbus::errc> : std::true_type {};
+/// @endcond
 
 namespace comodbus {
 namespace detail {

@@ -238,8 +238,8 @@ class transaction_table {
 
     if (!has_ids()) {
       if (auto step = discard_input()) return *step;
-    } else if (reader_.mid_frame() && flights_.empty() && unanswered_.empty()) {
-      // Bytes that nothing asked for would shift the next reply.
+    } else if (reader_.mid_frame() && flights_.empty()) {
+      // Bytes that no call waits for would shift the next reply.
       drop_link(std::make_error_code(std::errc::protocol_error), errc::bad_header, now);
       return next_step(now);
     }

@@ -75,7 +75,6 @@ class unit_guards {
 /// that went unanswered are not used again.
 class unanswered_ids {
  public:
-  constexpr bool empty() const noexcept { return ids_.empty(); }
   constexpr void clear() noexcept { ids_.clear(); }
 
   constexpr bool contains(std::uint16_t id) const noexcept {
