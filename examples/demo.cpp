@@ -1,56 +1,53 @@
-// Two simulated wallboxes, one over TCP and one on a serial line, read and limited by the same
-// code.
+// Five simulated wallboxes, on loopback and on pseudo-terminals, read and limited by the same code.
 #include <asio/co_spawn.hpp>
 #include <asio/io_context.hpp>
 #include <asio/use_future.hpp>
+#include <cmath>
+#include <comodbus/charging/drivers.hpp>
 #include <comodbus/comodbus.hpp>
-#include <comodbus/simulation/heidelberg.hpp>
+#include <comodbus/simulation/simulators.hpp>
 #include <comodbus/transport/pseudo_terminal.hpp>
 #include <cstdio>
 #include <string>
 
 namespace mb = comodbus;
-namespace hb = mb::devices::heidelberg;
 
-asio::awaitable<void> show(mb::remote_unit box, std::string url) {
-  const auto reading =
-      co_await box.read(hb::map, hb::state, hb::max_current, hb::current_l1, hb::current_l2,
-                        hb::current_l3, hb::power, hb::temperature);
-  const auto [state, limit, l1, l2, l3, power, celsius] = reading.value();
-  std::printf("%-24s %-5s %5.1f A %5.1f A %5.1f A %5.1f A %6d VA %5.1f °C\n", url.c_str(),
-              std::string{mb::name_of(state)}.c_str(), limit, l1, l2, l3, power, celsius);
+asio::awaitable<void> show(mb::wallbox& box, const std::string& name, const std::string& remark) {
+  const auto status = co_await box.status();
+  const auto& seen = status.value();
+  std::printf("%-11s %-23s %-9s %5.1f A %5.1f A %5.1f A %4.0f V %6.0f W\n", name.c_str(),
+              remark.c_str(), std::string{to_string(seen.state)}.c_str(),
+              seen.amps[0].value_or(NAN), seen.amps[1].value_or(NAN), seen.amps[2].value_or(NAN),
+              seen.volts[0].value_or(NAN), seen.watts.value_or(NAN));
 }
 
-asio::awaitable<void> control(std::string url, double amps) {
+asio::awaitable<void> control(std::string name, std::string url) {
   const mb::client bus{co_await asio::this_coro::executor, url};
-  const auto box = bus.unit(1);
-  co_await show(box, url);
-  for (const double wanted : {amps, 3.0}) {
-    const auto done = co_await box.write(hb::max_current, wanted);
-    std::printf("  set %.1f A: %s\n", wanted, done ? "done" : done.error().message().c_str());
-  }
-  co_await show(box, url);
+  const auto box = mb::make_wallbox(name, bus.unit(1));
+  co_await show(*box, name, url);
+  const auto limited = co_await box->set_current(10.5);
+  limited.value();
+  const std::string remark = "  limited to 10.5 A";
+  const std::string same;
+  co_await show(*box, same, remark);
 }
 
 asio::awaitable<void> demo(asio::any_io_executor executor) {
-  mb::simulation::heidelberg garage{executor};
-  garage.plug_in();
-  mb::server network{executor};
-  network.serve(1, garage);
-  const auto tcp = network.listen("tcp://127.0.0.1:0").value();
-
-  mb::simulation::heidelberg carport{executor};
-  carport.plug_in({.phases = 1});
-  mb::pseudo_terminal cable{executor};
-  mb::server serial{executor};
-  serial.serve(1, carport);
-  serial.accept_from(cable.listener());
-  const auto rtu = cable.url();
-
-  std::printf("%-24s %-5s %7s %7s %7s %7s %9s %8s\n", "simulated Heidelberg", "state", "limit",
-              "L1", "L2", "L3", "power", "board");
-  co_await control(tcp, 10.0);
-  co_await control(rtu, 7.5);
+  std::printf("%-11s %-23s %-9s %7s %7s %7s %6s %8s\n", "simulated", "link", "state", "L1", "L2",
+              "L3", "U L1", "power");
+  for (const auto& make : mb::devices::catalog) {
+    const auto simulated = mb::simulation::make_wallbox(make.name, executor);
+    if (!simulated || make.name.starts_with("ebee-")) continue;
+    simulated->plug_in();
+    mb::server server{executor, simulated->server_rules()};
+    server.serve(simulated->units(1), *simulated);
+    mb::pseudo_terminal cable{executor};
+    if (make.line) server.accept_from(cable.listener());
+    const std::string url = make.line ? cable.url() : server.listen("tcp://127.0.0.1:0").value();
+    const std::string name{make.name};
+    co_await control(name, url);
+  }
+  std::printf("\nABB and Ebee count in whole amperes, and a limit is never rounded up.\n");
 }
 
 int main() {

@@ -24,7 +24,7 @@ struct arguments {
   std::string device;
   std::string type = "u16";
   mb::table table = mb::table::holding;
-  mb::byte_order order = mb::byte_order::abcd;
+  std::optional<mb::byte_order> order;
   mb::framing framing = mb::framing::mbap;
   std::uint32_t address = 0;
   std::uint32_t count = 1;
@@ -37,8 +37,11 @@ struct arguments {
   std::uint32_t size = 65536;
   std::uint32_t first = 1;
   std::uint32_t last = 247;
-  std::uint32_t max_connections = 16384;
+  std::optional<std::uint32_t> max_connections;
   std::vector<std::string> allow;
+  double amps = 0;
+  std::optional<double> seconds;
+  bool watch = false;
   bool read_only = false;
   bool trace = false;
   bool json = false;
@@ -46,6 +49,8 @@ struct arguments {
   std::uint8_t unit_or(std::uint8_t fallback) const {
     return static_cast<std::uint8_t>(unit.value_or(fallback));
   }
+
+  mb::byte_order stated_order() const { return order.value_or(mb::byte_order::abcd); }
 
   mb::client_options client_options(std::uint32_t default_timeout_ms = 1000) const {
     return {.timeout = std::chrono::milliseconds{timeout_ms.value_or(default_timeout_ms)},
@@ -56,6 +61,8 @@ struct arguments {
 exit_status read(const arguments& given);
 exit_status write(const arguments& given);
 exit_status dump(const arguments& given);
+exit_status status(const arguments& given);
+exit_status charge(const arguments& given);
 exit_status scan(const arguments& given);
 exit_status serve(const arguments& given);
 exit_status simulate(const arguments& given);

@@ -19,7 +19,7 @@ inline const mb::devices::device_info& device_of(const arguments& given) {
 }
 
 inline mb::map_view map_of(const arguments& given, std::uint8_t unit) {
-  const auto* found = device_of(given).find_map(unit, given.order);
+  const auto* found = device_of(given).find_map(unit, given.stated_order());
   if (found == nullptr)
     throw std::invalid_argument{given.device + " has no registers for this --unit and --order"};
   return found->map;
@@ -28,7 +28,7 @@ inline mb::map_view map_of(const arguments& given, std::uint8_t unit) {
 /// One value as --type and --order describe it. A string is `text_registers` long.
 inline mb::field_info field_of(const arguments& given, std::size_t text_registers) {
   using mb::encoding;
-  mb::field_info info{.table = given.table, .order = given.order};
+  mb::field_info info{.table = given.table, .order = given.stated_order()};
   if (mb::holds_bits(given.table)) {
     if (given.type != "u16") throw std::invalid_argument{"--type is for registers, not bits"};
     info.encoding = encoding::boolean;
@@ -65,19 +65,19 @@ inline json number_to_json(const mb::field_info& info, mb::number number) {
 }
 
 /// Null for "no value" and for what cannot be decoded.
-inline json value_of(const mb::field_info& info, words_view words) {
+inline json value_of(const mb::field_info& info, words_view raw) {
   using enum mb::value_kind;
   json list = json::array();
   if (info.is_array()) {
     for (std::size_t i = 0; i < info.elements; ++i) {
-      list.push_back(value_of(info.element(i), words.subspan(i * info.width(), info.width())));
+      list.push_back(value_of(info.element(i), raw.subspan(i * info.width(), info.width())));
     }
     return list;
   }
-  const auto value = mb::decode_value(info, words);
+  const auto value = mb::decode_value(info, raw);
   if (!value || value->kind == none) return {};
   if (value->kind == flags) {
-    for (std::size_t bit = 0; bit < 16 * words.size(); ++bit) {
+    for (std::size_t bit = 0; bit < 16 * raw.size(); ++bit) {
       const auto name = info.name_of(static_cast<std::int64_t>(bit));
       if (value->flags.test(bit))
         list.push_back(name.empty() ? "bit " + std::to_string(bit) : std::string{name});

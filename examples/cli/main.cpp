@@ -27,8 +27,8 @@ CLI::Validator number(std::uint32_t min, std::uint32_t max) {
           range};
 }
 
-template <class Enum>
-CLI::Option* add_choice(CLI::App& command, const std::string& name, Enum& setting,
+template <class Enum, class Setting>
+CLI::Option* add_choice(CLI::App& command, const std::string& name, Setting& setting,
                         const std::map<std::string, Enum>& choices, const std::string& help) {
   const auto choose = [&setting, choices](const std::string& chosen) {
     setting = choices.at(chosen);
@@ -58,6 +58,14 @@ class command_line {
         .add_option("VALUE", given_.values)
         ->required();
     add_device(add_linked("dump", "Read every field of a device", dump))->required();
+    auto& shows = add_linked("status", "Show a wallbox or a meter at a glance", status);
+    add_device(shows)->required();
+    shows.add_flag("--watch", given_.watch, "Again every second, going on after errors");
+    auto& charges = add_linked("charge", "Hold a current limit and feed the watchdog", charge);
+    add_device(charges)->required();
+    charges.add_option("--amps", given_.amps, "0 pauses")->required();
+    charges.add_option("--for", given_.seconds, "Seconds; otherwise until Ctrl-C")
+        ->check(CLI::Range{0.0, 1e9});
     auto& scans = add_linked("scan", "List the unit ids that answer", scan);
     scans.add_option("--first", given_.first, "The first id (1)")->transform(number(0, 255));
     scans.add_option("--last", given_.last, "The last id (247)")->transform(number(0, 255));
@@ -73,8 +81,8 @@ class command_line {
 
     auto& decodes =
         add("decode", "Decode a log of '> hex' and '< hex' lines on standard input", decode);
-    add_choice(decodes, "--framing", given_.framing,
-               {{"tcp", mb::framing::mbap}, {"rtu", mb::framing::rtu}}, "")
+    add_choice<mb::framing>(decodes, "--framing", given_.framing,
+                            {{"tcp", mb::framing::mbap}, {"rtu", mb::framing::rtu}}, "")
         ->required();
     add_device(decodes);
     add_device(add("registers", "List a device's map", registers))->required();
@@ -98,11 +106,11 @@ class command_line {
  private:
   using command = exit_status (*)(const arguments&);
 
-  exit_status fail(exit_status status, const std::string& message) const {
+  exit_status fail(exit_status kind, const std::string& message) const {
     if (given_.json)
-      print_json({{"error", status == bad_usage ? "usage" : "failed"}, {"message", message}});
+      print_json({{"error", kind == bad_usage ? "usage" : "failed"}, {"message", message}});
     complain(message);
-    return status;
+    return kind;
   }
 
   CLI::App& add(const std::string& name, const std::string& help, command action) {
@@ -131,7 +139,9 @@ class command_line {
     added.add_flag("--read-only", given_.read_only, "Refuse writes");
     added.add_option("--allow", given_.allow, "An address or network that may connect")
         ->allow_extra_args(false);
-    added.add_option("--max-connections", given_.max_connections, "(16384)")
+    added
+        .add_option("--max-connections", given_.max_connections,
+                    "(16384, or the simulated device's own)")
         ->transform(number(1, 1'000'000));
     return added;
   }
@@ -139,8 +149,9 @@ class command_line {
   CLI::App& add_access(const std::string& name, const std::string& help, command action) {
     using enum mb::table;
     auto& added = add_linked(name, help, action);
-    add_choice(added, "TABLE", given_.table,
-               {{"coil", coil}, {"discrete", discrete}, {"holding", holding}, {"input", input}}, "")
+    add_choice<mb::table>(
+        added, "TABLE", given_.table,
+        {{"coil", coil}, {"discrete", discrete}, {"holding", holding}, {"input", input}}, "")
         ->required();
     added.add_option("ADDRESS", given_.address, "The wire address, from 0")
         ->transform(number(0, 65535))
@@ -154,9 +165,9 @@ class command_line {
 
   void add_order(CLI::App& to) {
     using enum mb::byte_order;
-    add_choice(to, "--order", given_.order,
-               {{"abcd", abcd}, {"cdab", cdab}, {"badc", badc}, {"dcba", dcba}},
-               "Wire bytes, A the most significant (abcd)");
+    add_choice<mb::byte_order>(to, "--order", given_.order,
+                               {{"abcd", abcd}, {"cdab", cdab}, {"badc", badc}, {"dcba", dcba}},
+                               "Wire bytes, A the most significant (abcd)");
   }
 
   CLI::Option* add_device(CLI::App& to) {

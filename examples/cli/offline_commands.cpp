@@ -64,7 +64,7 @@ class log_decoder {
     const std::vector<std::uint16_t> plain(values.begin(), values.end());
     line["values"] = plain;
     const auto* found =
-        given_.device.empty() ? nullptr : device_of(given_).find_map(unit, given_.order);
+        given_.device.empty() ? nullptr : device_of(given_).find_map(unit, given_.stated_order());
     if (found == nullptr) return;
     for (const auto& info : found->map.fields()) {
       if (info.table != range.table || info.address < range.address || info.end() > range.end())
@@ -147,7 +147,7 @@ void print_for_people(json line) {
 
 exit_status decode(const arguments& given) {
   log_decoder decoder{given};
-  exit_status status = done;
+  exit_status worst = done;
   std::string text;
   for (std::size_t number = 1; read_line(std::cin, text); ++number) {
     try {
@@ -159,10 +159,10 @@ exit_status decode(const arguments& given) {
       const auto message = "line " + std::to_string(number) + ": " + bad.what();
       if (given.json) print_json({{"error", "bad line"}, {"line", number}, {"message", message}});
       complain(message);
-      status = device_failed;
+      worst = device_failed;
     }
   }
-  return status;
+  return worst;
 }
 
 exit_status registers(const arguments& given) {

@@ -2,7 +2,7 @@
 #include <asio/io_context.hpp>
 #include <asio/signal_set.hpp>
 #include <comodbus/comodbus.hpp>
-#include <comodbus/simulation/heidelberg.hpp>
+#include <comodbus/simulation/simulators.hpp>
 #include <csignal>
 
 #if defined(__linux__)
@@ -25,24 +25,24 @@ void raise_descriptor_limit() {
 #endif
 }
 
-/// Without --unit it answers every id, except on a serial line, which it may share: there it is
-/// unit 1.
+/// Without --unit a server answers every id, except on a serial line, which it may share.
+bool has_one_id(const arguments& given) {
+  return given.unit || mb::endpoint{given.url}.get_if<mb::serial_endpoint>() != nullptr;
+}
+
 template <class Handler>
-exit_status run_server(asio::io_context& io, const arguments& given, Handler&& device,
-                       bool has_one_id) {
-  const mb::endpoint where{given.url};
-  const bool one_id = given.unit || (has_one_id && where.get_if<mb::serial_endpoint>() != nullptr);
-  mb::server server{io.get_executor(),
-                    {.max_connections = given.max_connections,
-                     .read_only = given.read_only,
-                     .allow = given.allow}};
-  server.serve(one_id ? mb::unit_set{given.unit_or(1)} : mb::any_unit,
-               std::forward<Handler>(device));
+exit_status run_server(asio::io_context& io, const arguments& given, const mb::unit_set& units,
+                       Handler&& device, mb::server_options options = {.max_connections = 16384}) {
+  options.max_connections = given.max_connections.value_or(options.max_connections);
+  options.read_only = given.read_only;
+  options.allow = given.allow;
+  mb::server server{io.get_executor(), std::move(options)};
+  server.serve(units, std::forward<Handler>(device));
   server.set_trace(tracer(given, mb::direction::received));
   raise_descriptor_limit();
   asio::signal_set signals{io, SIGINT, SIGTERM};
   signals.async_wait([&](std::error_code /*error*/, int /*signal*/) { io.stop(); });
-  const auto url = server.listen(where);
+  const auto url = server.listen(given.url);
   if (!url) throw std::system_error{url.error(), "cannot listen on " + given.url};
   const auto ready = "listening on " + *url;
   given.json ? print_json({{"url", *url}, {"message", ready}})
@@ -56,15 +56,19 @@ exit_status run_server(asio::io_context& io, const arguments& given, Handler&& d
 exit_status serve(const arguments& given) {
   asio::io_context io{1};
   mb::tables data{given.size};
-  return run_server(io, given, data, true);
+  return run_server(io, given, has_one_id(given) ? given.unit_or(1) : mb::any_unit, data);
 }
 
 exit_status simulate(const arguments& given) {
-  if (given.device != "heidelberg") throw std::invalid_argument{"only heidelberg has a simulator"};
   asio::io_context io{1};
-  mb::simulation::heidelberg box{io.get_executor()};
-  box.plug_in();
-  return run_server(io, given, box, true);
+  const auto box = mb::simulation::make_wallbox(given.device, io.get_executor(),
+                                                {.order = given.stated_order()});
+  const auto meter = mb::simulation::make_meter(given.device, io.get_executor());
+  box ? box->plug_in() : meter->set_load({4, 2, 1});
+  auto& device = box ? static_cast<mb::simulation::device&>(*box) : *meter;
+  const auto id = given.unit_or(1);
+  return run_server(io, given, has_one_id(given) ? device.units(id) : mb::any_unit, device,
+                    device.server_rules());
 }
 
 exit_status gateway(const arguments& given) {
@@ -72,7 +76,7 @@ exit_status gateway(const arguments& given) {
   auto options = given.client_options();
   options.max_queued = 128;
   const mb::client bus{io.get_executor(), given.bus_url, options};
-  return run_server(io, given, mb::gateway{bus}, false);
+  return run_server(io, given, given.unit ? given.unit_or(1) : mb::any_unit, mb::gateway{bus});
 }
 
 }  // namespace cli

@@ -106,6 +106,23 @@ class Devices(ToolCase):
         self.assertEqual([values[name] for name in ("layout_version", "state", "current_l3")], ["1.0.8", "C2", 10.5])
         self.assertEqual(len(values["error_memory"]), 320)
 
+    def test_every_simulator_can_be_dumped_and_shown(self):
+        for name, amps in {"abb-terra": 16, "alfen": 16, "amperfied": 16, "ebee": 16, "ebee-phoenix": 16,
+                           "ebee-tq": 16, "abb-meter": 2, "siemens-pac3100": 2, "schneider-iem3000": 2}.items():
+            url = self.serving("simulate", ANY_PORT, "--device", name, "--max-connections", 2)
+            values = {line["name"]: line["value"] for line in self.lines("dump", url, "--device", name)}
+            self.assertEqual(values["current_l2"], amps, name)
+            self.assertEqual(self.lines("status", url, "--device", name)[0]["currents"][1], amps, name)
+
+    def test_charge_holds_a_limit_in_the_word_order_it_finds(self):
+        url = self.serving("simulate", ANY_PORT, "--device", "alfen", "--order", "cdab")
+        self.tool("charge", url, "--device", "alfen", "--amps", 7.5, "--for", 0.1)
+        for amps in (5, 17, "nan"):
+            self.tool("charge", url, "--device", "alfen", "--amps", amps, "--for", 0.1, status=2)
+        values = {line["name"]: line["value"] for line in self.lines("dump", url, "--device", "alfen")}
+        self.assertEqual([values["voltage_l1"], values["current_l1"]], [230, 7.5])
+        self.assertIn(b"charging", self.tool("status", url, "--device", "alfen").stdout)
+
     def test_dump_shows_what_a_device_lacks_as_null(self):
         url = self.serving("serve", ANY_PORT, "--size", 8)
         values = {line["name"]: line["value"] for line in self.lines("dump", url, "--device", "heidelberg")}

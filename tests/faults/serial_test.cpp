@@ -34,6 +34,18 @@ BOOST_AUTO_TEST_CASE(a_reply_later_than_the_guard_is_caught_if_the_right_one_fol
   BOOST_TEST(s.exchange(rtu_request, rtu_reply) == is_42);
 }
 
+BOOST_AUTO_TEST_CASE(one_undetectable_reply_does_not_shift_those_that_follow) {
+  client_stage s{rtu};
+  s.exchange(rtu_request, "");
+  s.exchange(request_100, rtu_reply, read_100);
+  const auto& next = s.asks();
+  s.device.hears_nothing_for(400ms);
+  s.device.sends(reply_7);
+  s.device.hears(rtu_request);
+  s.device.sends(rtu_reply);
+  BOOST_TEST(s.end_of(next) == is_42);
+}
+
 BOOST_AUTO_TEST_CASE(a_cancelled_calls_reply_is_waited_for) {
   client_stage s{rtu};
   auto& first = s.asks();

@@ -40,6 +40,10 @@ enum class errc : std::uint16_t {
   not_a_serial_port,
   unsupported_line_setting,
   tls_unavailable,
+  not_supported,
+  word_order_unknown,
+  phase_switch_running,
+  phase_switch_disabled,
 
   // The request was sent, and may have been carried out.
   timeout = 0x200,
@@ -104,7 +108,7 @@ constexpr std::string_view describe(errc code) noexcept {
     case errc::invalid_pdu: return "a request is a function code of 1..127 and at most 252 bytes";
     case errc::invalid_url: return "invalid URL";
     case errc::invalid_option: return "invalid option";
-    case errc::value_out_of_range: return "the value is outside the field's range";
+    case errc::value_out_of_range: return "the value is outside the allowed range";
     case errc::not_readable: return "the field is write-only";
     case errc::not_writable: return "the field is read-only";
     case errc::queue_full: return "too many calls are waiting";
@@ -118,6 +122,11 @@ constexpr std::string_view describe(errc code) noexcept {
     case errc::unsupported_line_setting:
       return "the serial port does not support this baud rate, character format or RS-485 mode";
     case errc::tls_unavailable: return "tls:// needs <comodbus/transport/tls.hpp> and OpenSSL";
+    case errc::not_supported: return "this model or firmware cannot do that";
+    case errc::word_order_unknown:
+      return "the readings do not tell the word order; set driver_options::order, or --order";
+    case errc::phase_switch_running: return "the current must wait until the phase switch is over";
+    case errc::phase_switch_disabled: return "the installer has not enabled phase switching";
     case errc::timeout: return "timeout: no reply";
     case errc::connection_lost: return "connection lost before the reply";
     case errc::abandoned: return "cancelled after being sent";

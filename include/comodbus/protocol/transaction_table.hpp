@@ -370,6 +370,9 @@ class transaction_table {
       if (may_be_late) guards_.missed_reply(sent.unit, now, sent.guard);
       fail_attempt(*land(sent, now).call, errc::ambiguous_reply, now);
     } else if (may_be_late) {
+      if (evidence_.candidate.empty()) {
+        guards_.hold(sent.unit, detail::after(sent.deadline, sent.guard));
+      }
       evidence_.candidate.assign(reply.pdu);
       sent.deadline = std::min(sent.deadline, detail::after(now, sent.guard));
     } else {
@@ -399,7 +402,7 @@ class transaction_table {
       return;
     }
     if (sent.call != nullptr && !has_ids() && !evidence_.candidate.empty()) {
-      guards_.forget(sent.unit);
+      guards_.write_off(sent.unit);
       return conclude(*sent.call, check(*sent.call, evidence_.candidate), evidence_.candidate, now);
     }
     ++counters_.timeouts;

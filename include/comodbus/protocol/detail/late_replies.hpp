@@ -16,7 +16,7 @@ class unit_guards {
   /// Leaves `unit` alone for `guard` from `start`. For ten guards more, a reply that looks right
   /// may still be the old one.
   constexpr void missed_reply(std::uint8_t unit, time_point start, duration guard) noexcept {
-    record updated{unit, 0, after(start, guard), start};
+    record updated{unit, 0, std::max(free_at(unit), after(start, guard)), start};
     for (int i = 0; i <= doubt_guards; ++i) updated.doubt_ends = after(updated.doubt_ends, guard);
     updated.owed = owed(unit, start) + 1;
     forget(unit);
@@ -24,15 +24,15 @@ class unit_guards {
     records_.push_back(updated);
   }
 
-  constexpr void heard_from(std::uint8_t unit) noexcept {
+  /// A doubtful reply came. If it was the old one, the real one can still come until `end`.
+  constexpr void hold(std::uint8_t unit, time_point end) noexcept {
     for (auto& each : records_) {
-      if (each.unit == unit && each.owed > 0) --each.owed;
+      if (each.unit == unit) each.guard_ends = std::max(each.guard_ends, end);
     }
   }
 
-  constexpr void forget(std::uint8_t unit) noexcept {
-    if (const auto* found = find(unit); found != records_.end()) records_.erase(found, found + 1);
-  }
+  constexpr void heard_from(std::uint8_t unit) noexcept { reduce(unit, 1); }
+  constexpr void write_off(std::uint8_t unit) noexcept { reduce(unit, ~0U); }
 
   constexpr unsigned owed(std::uint8_t unit, time_point now) const noexcept {
     const auto* found = find(unit);
@@ -66,6 +66,16 @@ class unit_guards {
   constexpr const record* find(std::uint8_t unit) const noexcept {
     return std::find_if(records_.begin(), records_.end(),
                         [&](const record& each) { return each.unit == unit; });
+  }
+
+  constexpr void reduce(std::uint8_t unit, unsigned replies) noexcept {
+    for (auto& each : records_) {
+      if (each.unit == unit) each.owed -= std::min(each.owed, replies);
+    }
+  }
+
+  constexpr void forget(std::uint8_t unit) noexcept {
+    if (const auto* found = find(unit); found != records_.end()) records_.erase(found, found + 1);
   }
 
   static_vector<record, 32> records_;

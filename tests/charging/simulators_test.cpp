@@ -1,11 +1,11 @@
 #include <boost/test/unit_test.hpp>
 #include <comodbus/protocol/respond.hpp>
-#include <comodbus/simulation/heidelberg.hpp>
+#include <comodbus/simulation/simulators.hpp>
 #include <comodbus/simulation/virtual_clock.hpp>
 
 #include "support/hex.hpp"
 
-BOOST_AUTO_TEST_SUITE(simulated_heidelberg)
+BOOST_AUTO_TEST_SUITE(simulated_devices)
 
 namespace mb = comodbus;
 using namespace std::chrono_literals;
@@ -64,8 +64,24 @@ BOOST_FIXTURE_TEST_CASE(standby_and_reboot_are_silent_and_lose_the_limit, garage
 BOOST_FIXTURE_TEST_CASE(it_refuses_what_the_manual_lacks, garage) {
   BOOST_TEST(ask(box, "11") == "91 01");
   BOOST_TEST(ask(box, "04 0012 0002") == "84 02");
-  mb::simulation::heidelberg older{io.get_executor(), {1, 0, 7}};
+  mb::simulation::heidelberg older{io.get_executor(), {.version = mb::version{1, 0, 7}}};
   BOOST_TEST(ask(older, "03 0102 0001") == "83 02");
+}
+
+BOOST_FIXTURE_TEST_CASE(the_other_makes_refuse_what_real_ones_do, garage) {
+  mb::simulation::amperfied amperfied{io.get_executor()};
+  BOOST_TEST(ask(amperfied, "03 0101 0003") == "83 02");
+  mb::simulation::alfen alfen{io.get_executor()};
+  BOOST_TEST(ask(alfen, "06 04BA 40E0") == "86 02");
+  BOOST_TEST(ask(alfen, "03 0132 0002") == "03 04 43 66 00 00");
+  mb::simulation::alfen as_documented{io.get_executor(), {.order = mb::byte_order::cdab}};
+  BOOST_TEST(ask(as_documented, "03 0132 0002") == "03 04 00 00 43 66");
+  mb::simulation::ebee old{io.get_executor(), {.version = mb::version{5, 12}}};
+  BOOST_TEST(ask(old, "03 00DA 0002") == "83 01");
+  mb::simulation::abb_terra abb{io.get_executor()};
+  abb.plug_in();
+  BOOST_TEST(ask(abb, "10 4100 0002 04 0000 176F") == "10 41 00 00 02");  // 5999 mA
+  BOOST_TEST(abb.currents()[0] == 0);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <utility>
+#include <vector>
+
+#include <comodbus/charging/readings.hpp>
+
+namespace comodbus {
+
+/// Any of the included meters. `watt_hours` is the energy imported.
+class meter {
+ public:
+  /// `map` is one of the meters' in `devices`.
+  meter(remote_unit unit, map_view map) : unit_{std::move(unit)}, map_{map} {}
+
+  /// The meter must outlive the call. Fails with `errc::not_supported` if the device has no current
+  /// register.
+  asio::awaitable<result<readings>> read() const {
+    const detail::reading_fields fields{map_, "energy_import"};
+    std::vector<field_info> wanted;
+    fields.add_to(wanted);
+    const auto found = co_await read_fields(unit_, map_, wanted, device_variant{});
+    if (!found) co_return found.error();
+    if (wanted.empty() || found->registers(wanted.front()).empty()) co_return errc::not_supported;
+    co_return fields.from(*found);
+  }
+
+ private:
+  remote_unit unit_;
+  map_view map_;
+};
+
+}  // namespace comodbus

@@ -1,0 +1,114 @@
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <optional>
+#include <utility>
+
+#include <comodbus/simulation/device.hpp>
+
+namespace comodbus::simulation {
+
+/// A car that draws what it is allowed, up to its own limit.
+struct car {
+  unsigned phases = 3;
+  double max_amps = 16;
+};
+
+/// A wallbox of any make, installed for 6 to 16 A. It starts at 16 A.
+class wallbox : public device {
+ public:
+  virtual void plug_in(car arriving) {
+    advance();
+    car_ = arriving;
+    session_start_ = watt_hours_;
+  }
+  void plug_in() { plug_in(car{}); }
+
+  void unplug() {
+    advance();
+    if (std::exchange(car_, std::nullopt)) idle_since_ = time_;
+  }
+
+  /// A power cut: ten seconds of silence, and what the make forgets is forgotten.
+  void reboot() {
+    advance();
+    power_on_ = watt_hours_;
+    ready_at_ = fed_at_ = idle_since_ = time_ + std::chrono::seconds{10};
+    forget_settings();
+  }
+
+ protected:
+  static constexpr double least_amps = 6;
+  static constexpr double most_amps = 16;
+
+  wallbox(const asio::any_io_executor& executor, std::shared_ptr<basic_bank> values)
+      : device{executor, std::move(values)} {
+    put("hardware_min_current", least_amps);
+    put("hardware_max_current", most_amps);
+    put("max_current", most_amps);
+  }
+
+  virtual void forget_settings() { put("max_current", most_amps); }
+  virtual double watchdog_seconds() const { return get("watchdog_timeout"); }
+  virtual double limit() const {
+    return get(time_ >= watchdog_expiry() ? "failsafe_current" : "max_current");
+  }
+  virtual unsigned phases() const { return 3; }
+
+  bool is_silent() const override { return time_ < ready_at_; }
+  void on_request(const request& /*asked*/) override { fed_at_ = time_; }
+
+  time_point next_change() const override {
+    time_point next = never;
+    for (const auto change : {ready_at_, blocked_until_, watchdog_expiry()}) {
+      if (change > time_) next = std::min(next, change);
+    }
+    return next;
+  }
+
+  phase_amps flowing() const override {
+    phase_amps amps{};
+    if (car_)
+      std::fill_n(amps.begin(), std::min(car_->phases, phases()),
+                  std::clamp(car_->max_amps, 0.0, allowed_amps()));
+    return amps;
+  }
+
+  void publish() override {
+    device::publish();
+    put("applied_max_current", allowed_amps());
+    put("energy_session", watt_hours_ - session_start_);
+    put("energy_since_power_on", watt_hours_ - power_on_);
+  }
+
+  time_point watchdog_expiry() const {
+    const std::chrono::duration<double> timeout{watchdog_seconds()};
+    return timeout.count() == 0 ? never : fed_at_ + std::chrono::round<duration>(timeout);
+  }
+
+  double allowed_amps() const {
+    if (time_ < ready_at_ || time_ < blocked_until_) return 0;
+    return limit() < least_amps ? 0 : std::min(limit(), most_amps);
+  }
+
+  /// Picks by the state: no car, B1, B2, C1 and C2.
+  template <class State>
+  State state_among(State none, State b1, State b2, State c1, State c2) const {
+    if (!car_) return none;
+    if (car_->max_amps <= 0) return allowed_amps() > 0 ? b2 : b1;
+    return allowed_amps() > 0 ? c2 : c1;
+  }
+
+  std::optional<car> car_;
+  time_point fed_at_ = time_;
+  time_point idle_since_ = time_;
+  time_point blocked_until_ = time_;
+
+ private:
+  time_point ready_at_ = time_;
+  double session_start_ = 0;
+  double power_on_ = 0;
+};
+
+}  // namespace comodbus::simulation

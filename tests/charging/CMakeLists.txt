@@ -1,0 +1,1 @@
+comodbus_test_program(charging comodbus::comodbus)

@@ -1,1 +1,0 @@
-comodbus_test_program(simulation comodbus::comodbus)
