@@ -8,3 +8,15 @@ foreach(name decode decode-portable)
                                         PkgConfig::libmodbus)
 endforeach()
 target_compile_definitions(decode-portable PRIVATE COMODBUS_PORTABLE)
+
+add_executable(sockets sockets.cpp)
+target_link_libraries(sockets PRIVATE comodbus::comodbus comodbus-warnings PkgConfig::libmodbus)
+
+# It counts and runs on virtual time, so optimising it would only slow the build.
+add_executable(status status.cpp)
+target_link_libraries(status PRIVATE comodbus::comodbus comodbus-warnings)
+target_compile_options(status PRIVATE -O0)
+
+# report.py compiles these itself, to count instructions and to time the compiler.
+add_library(probes OBJECT EXCLUDE_FROM_ALL typed_read.cpp hello_comodbus.cpp hello_asio.cpp)
+target_link_libraries(probes PRIVATE comodbus::comodbus comodbus-warnings)

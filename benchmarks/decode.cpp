@@ -36,8 +36,8 @@ class ours {
     sent_.clear();
     mb::append_frame(sent_, Kind, 1, request_, ++id_);
     benchmark::DoNotOptimize(sent_);
-    if constexpr (Kind == mbap) std::memcpy(reply.data(), sent_.data(), 2);
     std::memcpy(received_.data(), reply.data(), reply.size());
+    if constexpr (Kind == mbap) std::memcpy(received_.data(), sent_.data(), 2);
     const auto frame = next_frame({received_.data(), reply.size()});
     return frame && frame->status == mb::frame_status::valid && frame->unit == 1 &&
            (Kind == rtu || frame->id == id_) &&

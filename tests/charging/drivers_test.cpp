@@ -38,7 +38,8 @@ struct site {
   /// The writes that a call makes, which must succeed.
   requests writes_of(asio::awaitable<mb::result<void>> call) {
     writes.clear();
-    BOOST_TEST(!error_of(std::move(call)));
+    const auto error = error_of(std::move(call));
+    BOOST_TEST(!error);
     return writes;
   }
 

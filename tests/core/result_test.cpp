@@ -33,7 +33,8 @@ BOOST_AUTO_TEST_CASE(a_failure_never_turns_into_a_boolean_value) {
 
 BOOST_AUTO_TEST_CASE(values_move_out_and_transform) {
   result<std::unique_ptr<int>> owner = std::make_unique<int>(3);
-  BOOST_TEST(*std::move(owner).value() == 3);
+  const auto moved = std::move(owner).value();
+  BOOST_TEST(*moved == 3);
   const auto twice = [](int n) { return 2 * n; };
   BOOST_TEST(*result<int>{4}.transform(twice) == 8);
   BOOST_TEST(result<int>{errc::closed}.transform(twice).error() == errc::closed);

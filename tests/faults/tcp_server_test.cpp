@@ -62,14 +62,14 @@ BOOST_AUTO_TEST_CASE(dead_clients_give_up_their_slots) {
   BOOST_TEST(third.ended);
 }
 
+asio::awaitable<mb::result<mb::pdu>> answer_slowly(mb::tables& data, const mb::request& asked) {
+  co_await mb::sleep_for(10ms);
+  co_return mb::reply_of(data, asked);
+}
+
 BOOST_AUTO_TEST_CASE(pipelined_requests_are_answered_in_order_after_a_half_close) {
   server_stage s{real_tcp};
-  s.server.serve(0,
-                 [&](const mb::request& asked)
-                     -> asio::awaitable<mb::result<mb::pdu>> {  // NOLINT: the server keeps it
-                   co_await mb::sleep_for(10ms);
-                   co_return mb::reply_of(s.data, asked);
-                 });
+  s.server.serve(0, [&](const mb::request& asked) { return answer_slowly(s.data, asked); });
   auto socket = plain_socket(s);
   asio::write(socket, asio::buffer(test::hex("0001 0000 0006 00" + read_0 + tcp_request("0002"))));
   socket.shutdown(asio::socket_base::shutdown_send);

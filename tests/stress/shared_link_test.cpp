@@ -64,6 +64,8 @@ class simulation {
   struct record {
     int applied = 0;
     faulty_line::fate fate;
+    /// It was given a reply from beyond the guard, which leaves its own for the next call.
+    bool displaced = false;
   };
 
   void submit() {
@@ -137,7 +139,7 @@ class simulation {
   }
 
   void judge(std::size_t serial, const mb::result<mb::pdu>& reply) {
-    const auto& own = history_[serial];
+    auto& own = history_[serial];
     if (!reply) {
       const bool unsent = mb::outcome_of(reply.error()) == mb::outcome::not_sent;
       if (unsent && own.applied != 0 && numbered_call::writes(serial))
@@ -150,7 +152,8 @@ class simulation {
     } else {
       const std::size_t source = serial_ending((*reply)[2], (*reply)[3]);
       const bool untellable = profile_.framing != mb::framing::mbap && source < history_.size() &&
-                              history_[source].fate.beyond_guard;
+                              (history_[source].fate.beyond_guard || history_[source].displaced);
+      own.displaced = untellable;
       ++(untellable ? beyond_guard : wrong);
     }
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
+#include <span>
 
 #include <comodbus/core/bytes.hpp>
 #include <comodbus/core/static_vector.hpp>
@@ -64,6 +65,13 @@ constexpr bytes_view take(bytes_view& input, std::size_t count) noexcept {
   return taken;
 }
 
+/// Most PDUs are five bytes that were just stored one by one, on which memmove's wide loads stall.
+constexpr void copy_body(bytes_view body, std::span<std::uint8_t> to) noexcept {
+  constexpr std::size_t usual = 5;
+  if (body.size() != usual) return void(std::copy(body.begin(), body.end(), to.begin()));
+  for (std::size_t i = 0; i < usual; ++i) to[i] = body[i];
+}
+
 template <std::size_t N>
 constexpr void append_hex(static_vector<std::uint8_t, N>& out, unsigned byte) {
   constexpr char digits[] = "0123456789ABCDEF";
@@ -99,10 +107,10 @@ constexpr bytes_view append_frame(static_vector<std::uint8_t, N>& out, framing k
     detail::store_word(wire, 2, 0);
     detail::store_word(wire, 4, static_cast<std::uint16_t>(1 + body.size()));
     wire[6] = unit;
-    std::copy(body.begin(), body.end(), wire.begin() + detail::mbap_header);
+    detail::copy_body(body, wire.subspan(detail::mbap_header));
   } else {
     wire[0] = unit;
-    std::copy(body.begin(), body.end(), wire.begin() + 1);
+    detail::copy_body(body, wire.subspan(1));
     const auto crc = crc16(wire.first(1 + body.size()));
     wire[wire.size() - 2] = static_cast<std::uint8_t>(crc);
     wire[wire.size() - 1] = static_cast<std::uint8_t>(crc >> 8);

@@ -83,13 +83,8 @@ constexpr errc check_open_reply(bytes_view request, bytes_view reply) noexcept {
   return sound ? errc::ok : errc::malformed_reply;
 }
 
-}  // namespace detail
-
-/// Whether `reply` answers `request`: `errc::ok`, the device's exception, or what is wrong with it.
-/// A request of the wrong length has no right answer but an exception.
-constexpr errc check_reply(bytes_view request, bytes_view reply) noexcept {
+constexpr errc check_any_reply(bytes_view request, bytes_view reply) noexcept {
   using enum function_code;
-  using namespace detail;
   if (const errc fault = check_function(request, reply); fault != errc::ok) return fault;
   const pdu_shape shape = request_shape(request);
   if (shape.known() && shape.length(request) != request.size()) return errc::malformed_reply;
@@ -108,6 +103,20 @@ constexpr errc check_reply(bytes_view request, bytes_view reply) noexcept {
     case diagnostics: return check_diagnostics_reply(request, reply);
     default: return check_open_reply(request, reply);
   }
+}
+
+}  // namespace detail
+
+/// Whether `reply` answers `request`: `errc::ok`, the device's exception, or what is wrong with it.
+/// A request of the wrong length has no right answer but an exception.
+constexpr errc check_reply(bytes_view request, bytes_view reply) noexcept {
+  // A good reply to a register read is most of all traffic, and this much is inlined.
+  const bool reads_registers = request.size() == 5 && (request[0] == 3 || request[0] == 4);
+  if (reads_registers && !reply.empty() && reply.size() <= limits::pdu_size &&
+      reply[0] == request[0]) {
+    return detail::check_counted(reply, std::size_t{2} * detail::load_word(request, 3));
+  }
+  return detail::check_any_reply(request, reply);
 }
 
 /// The reply that refuses a request. A code that is not an exception becomes exception 4.

@@ -46,6 +46,15 @@ class rtu_expectation {
  private:
   friend class rtu_framer;
 
+  /// Copies only what the role uses, as a client does this for every request.
+  constexpr void become(const rtu_expectation& other) noexcept {
+    if (other.serving_) return void(*this = other);
+    serving_ = false;
+    asked_unit_ = other.asked_unit_;
+    asked_function_ = other.asked_function_;
+    reply_shape_ = other.reply_shape_;
+  }
+
   /// The frame sizes that two or more bytes may grow to; 0 where there is none.
   struct sizes {
     std::size_t shorter = 0;

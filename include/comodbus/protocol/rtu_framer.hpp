@@ -51,7 +51,7 @@ class rtu_framer {
   explicit rtu_framer(line_timing timing = {}) : rtu_framer{timing, default_silence(timing)} {}
   rtu_framer(line_timing timing, duration silence) : t3_5_{timing.t3_5}, silence_{silence} {}
 
-  void expect(const rtu_expectation& expected) noexcept { expected_ = expected; }
+  void expect(const rtu_expectation& expected) noexcept { expected_.become(expected); }
 
   /// Takes bytes from the front of `input`; call it until it gives nothing, and at `deadline()`.
   /// Frames that arrive whole are not copied.

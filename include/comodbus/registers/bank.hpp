@@ -297,7 +297,7 @@ class basic_bank : public handler {
 /// A `basic_bank` with room for so many fields and registers or bits: `bank values{map};` works
 /// both out. It borrows the map, and aborts if one made at run time does not fit.
 template <std::size_t Fields, std::size_t Registers>
-class bank : private detail::bank_storage<Fields, Registers>, public basic_bank {
+class bank final : private detail::bank_storage<Fields, Registers>, public basic_bank {
   using storage = detail::bank_storage<Fields, Registers>;
 
  public:
@@ -307,7 +307,7 @@ class bank : private detail::bank_storage<Fields, Registers>, public basic_bank 
 template <register_map_type Map>
 bank(const Map&) -> bank<Map::layout.fields().size(), detail::registers_in(Map::layout)>;
 
-/// The type of the bank for a map, for a member or a base class: `bank_for<map> values{map};`
+/// The type of the bank for a map, for a member: `bank_for<map> values{map};`
 template <const auto& Map>
 using bank_for = bank<Map.view().fields().size(), detail::registers_in(Map.view())>;
 

@@ -17,7 +17,7 @@ namespace comodbus {
 
 /// A device that is nothing but its data. Read and change the members on the server's strand.
 /// Requests never resize them; what lies outside them gets exception 2.
-class tables : public handler {
+class tables final : public handler {
  public:
   /// Four zeroed tables of `size` entries from address 0.
   explicit tables(std::size_t size = 0)

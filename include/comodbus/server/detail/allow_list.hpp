@@ -23,13 +23,13 @@ class allow_list {
 
   bool allows(const asio::ip::address& address) const {
     const auto bytes = mapped(address);
-    return networks_.empty() ||
-           std::any_of(networks_.begin(), networks_.end(), [&](const auto& net) {
-             for (std::size_t bit = 0; bit < net.prefix; ++bit) {
-               if (((bytes[bit / 8] ^ net.bytes[bit / 8]) & 0x80 >> bit % 8) != 0) return false;
-             }
-             return true;
-           });
+    const auto includes = [&](const network& net) {
+      for (std::size_t bit = 0; bit < net.prefix; ++bit) {
+        if (((bytes[bit / 8] ^ net.bytes[bit / 8]) & 0x80 >> bit % 8) != 0) return false;
+      }
+      return true;
+    };
+    return networks_.empty() || std::any_of(networks_.begin(), networks_.end(), includes);
   }
 
  private:

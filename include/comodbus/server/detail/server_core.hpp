@@ -82,7 +82,7 @@ class server_core final : public std::enable_shared_from_this<server_core> {
         connections_.end(), std::make_shared<connection>(state, std::move(link), profile));
     state->counters.connections = connections_.size();
     (*place)->start([this, place, &door] {
-      const auto ended = *place;
+      const auto ended = std::move(*place);
       connections_.erase(place);
       state->counters.connections = connections_.size();
       if (!ended->is_serial() || closed_) return;

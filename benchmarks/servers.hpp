@@ -1,0 +1,134 @@
+#pragma once
+
+#include <modbus.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <asio/io_context.hpp>
+#include <comodbus/comodbus.hpp>
+#include <csignal>
+#include <cstring>
+#include <fstream>
+#include <numeric>
+#include <stdexcept>
+
+/// Servers on loopback whose register n holds n, each in a process of its own.
+namespace bench {
+
+namespace mb = comodbus;
+
+inline constexpr int registers = 125;
+inline constexpr std::size_t request_size = 12;
+inline constexpr std::size_t reply_size = 9 + 2 * registers;
+
+inline void check(bool worked, const char* what) {
+  if (!worked) throw std::runtime_error{what};
+}
+
+inline int without_delay(int socket) {
+  const int on = 1;
+  check(::setsockopt(socket, IPPROTO_TCP, TCP_NODELAY, &on, sizeof on) == 0, "no socket");
+  return socket;
+}
+
+inline sockaddr_in loopback(std::uint16_t port) {
+  return {AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}};
+}
+
+using announcer = std::function<void(std::uint16_t port)>;
+
+inline int listen_anywhere(const announcer& announce) {
+  const int door = ::socket(AF_INET, SOCK_STREAM, 0);
+  auto address = loopback(0);
+  socklen_t size = sizeof address;
+  auto* const generic = reinterpret_cast<sockaddr*>(&address);
+  check(::bind(door, generic, size) == 0 && ::listen(door, 4) == 0 &&
+            ::getsockname(door, generic, &size) == 0,
+        "cannot listen");
+  announce(ntohs(address.sin_port));
+  return door;
+}
+
+inline void our_server(const announcer& announce) {
+  asio::io_context io{1};
+  mb::tables data{registers};
+  std::iota(data.holding.begin(), data.holding.end(), std::uint16_t{});
+  mb::server server{io.get_executor(), {.max_connections = 20'000}};
+  server.serve(mb::any_unit, data);
+  announce(
+      mb::endpoint{server.listen("tcp://127.0.0.1:0").value()}.get_if<mb::tcp_endpoint>()->port);
+  io.run();
+}
+
+inline void libmodbus_server(const announcer& announce) {
+  modbus_t* const link = modbus_new_tcp("127.0.0.1", 0);
+  modbus_mapping_t* const data = modbus_mapping_new(0, 0, registers, 0);
+  std::iota(data->tab_registers, data->tab_registers + registers, std::uint16_t{});
+  std::array<std::uint8_t, MODBUS_MAX_ADU_LENGTH> request{};
+  for (const int door = listen_anywhere(announce);; modbus_close(link)) {
+    modbus_set_socket(link, without_delay(::accept(door, nullptr, nullptr)));
+    for (int size = 0; (size = modbus_receive(link, request.data())) > 0;)
+      modbus_reply(link, request.data(), size, data);
+  }
+}
+
+/// The floor: as many bytes over blocking sockets, and no Modbus.
+inline void bare_server(const announcer& announce) {
+  std::array<char, 16 * reply_size> bytes{};
+  for (const int door = listen_anywhere(announce);;) {
+    const int socket = without_delay(::accept(door, nullptr, nullptr));
+    for (ssize_t size = 0; (size = ::recv(socket, bytes.data(), 16 * request_size, 0)) > 0;) {
+      ::send(socket, bytes.data(), static_cast<std::size_t>(size) / request_size * reply_size, 0);
+    }
+    ::close(socket);
+  }
+}
+
+class server_process {
+ public:
+  explicit server_process(void (*serve)(const announcer&)) {
+    std::array<int, 2> pipe{};
+    check(::pipe(pipe.data()) == 0, "no pipe");
+    id_ = ::fork();
+    check(id_ >= 0, "no process");
+    if (id_ == 0) {
+      ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+      serve([&](std::uint16_t bound) {
+        check(::write(pipe[1], &bound, sizeof bound) > 0, "no pipe");
+      });
+      ::_exit(1);
+    }
+    ::close(pipe[1]);
+    check(::read(pipe[0], &port, sizeof port) > 0, "the server did not start");
+    ::close(pipe[0]);
+  }
+  server_process(const server_process&) = delete;
+  server_process& operator=(const server_process&) = delete;
+  ~server_process() {
+    ::kill(id_, SIGKILL);
+    ::waitpid(id_, nullptr, 0);
+  }
+
+  double resident_bytes() const {
+    return column("statm", 1) * static_cast<double>(::getpagesize());
+  }
+  double cpu_nanoseconds() const { return column("schedstat", 0); }
+
+  std::uint16_t port = 0;
+
+ private:
+  double column(const char* file, int index) const {
+    std::ifstream numbers{"/proc/" + std::to_string(id_) + "/" + file};
+    double value = 0;
+    for (int i = 0; i <= index; ++i) check(!!(numbers >> value), "cannot read /proc");
+    return value;
+  }
+
+  pid_t id_ = 0;
+};
+
+}  // namespace bench

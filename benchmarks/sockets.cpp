@@ -1,0 +1,171 @@
+// sockets REPEATS REQUESTS: round trips, many connections and the serial gap, as "name value"
+// lines.
+#include <sys/resource.h>
+
+#include <asio/detached.hpp>
+#include <comodbus/transport/pseudo_terminal.hpp>
+#include <iostream>
+
+#include "servers.hpp"
+
+namespace {
+
+using namespace bench;
+using steady = std::chrono::steady_clock;
+using samples = std::vector<double>;
+
+double since(steady::time_point start) {
+  return std::chrono::duration<double, std::nano>{steady::now() - start}.count();
+}
+
+double quantile(samples values, double fraction) {
+  std::sort(values.begin(), values.end());
+  return values[static_cast<std::size_t>(fraction * static_cast<double>(values.size() - 1))];
+}
+
+asio::awaitable<void> poll(mb::remote_unit unit, int requests, samples& times) {
+  for (int i = 0; i < requests; ++i) {
+    const auto start = steady::now();
+    const auto words = co_await unit.read_holding_registers(0, registers);
+    check(words.value()[registers - 1] == registers - 1, "wrong value");
+    times.push_back(since(start));
+  }
+}
+
+void rethrow(const std::exception_ptr& thrown) {
+  if (thrown) std::rethrow_exception(thrown);
+}
+
+void our_client(std::uint16_t port, int window, int requests, samples& times) {
+  asio::io_context io{1};
+  const mb::client bus{io.get_executor(),
+                       mb::tcp_endpoint{"127.0.0.1", port},
+                       {.window = static_cast<std::size_t>(window)}};
+  for (int i = 0; i < window; ++i) asio::co_spawn(io, poll(bus.unit(1), requests, times), &rethrow);
+  io.run();
+}
+
+void libmodbus_client(std::uint16_t port, int /*window*/, int requests, samples& times) {
+  modbus_t* const link = modbus_new_tcp("127.0.0.1", port);
+  check(modbus_connect(link) == 0, "cannot connect");
+  std::array<std::uint16_t, registers> words{};
+  for (int i = 0; i < requests; ++i) {
+    const auto start = steady::now();
+    check(modbus_read_registers(link, 0, registers, words.data()) == registers &&
+              words.back() == registers - 1,
+          "wrong value");
+    times.push_back(since(start));
+  }
+  modbus_close(link);
+  modbus_free(link);
+}
+
+int connect_to(std::uint16_t port) {
+  const int socket = without_delay(::socket(AF_INET, SOCK_STREAM, 0));
+  const auto address = loopback(port);
+  check(::connect(socket, reinterpret_cast<const sockaddr*>(&address), sizeof address) == 0,
+        "cannot connect");
+  return socket;
+}
+
+void bare_exchange(int socket, std::size_t window) {
+  static std::array<std::uint8_t, 16 * request_size> requests{0, 1, 0, 0, 0, 6,
+                                                              1, 3, 0, 0, 0, registers};
+  static std::array<std::uint8_t, 16 * reply_size> replies{};
+  ::send(socket, requests.data(), window * request_size, 0);
+  check(::recv(socket, replies.data(), window * reply_size, MSG_WAITALL) > 0, "no reply");
+}
+
+void bare_client(std::uint16_t port, int window, int requests, samples& times) {
+  const int socket = connect_to(port);
+  for (int i = 0; i < requests; ++i) {
+    const auto start = steady::now();
+    bare_exchange(socket, static_cast<std::size_t>(window));
+    times.push_back(since(start));
+  }
+  ::close(socket);
+}
+
+void round_trips(int repeats, int requests) {
+  const server_process ours{our_server};
+  const server_process theirs{libmodbus_server};
+  const server_process bare{bare_server};
+  const struct {
+    const char* name;
+    void (*client)(std::uint16_t, int, int, samples&);
+    std::uint16_t port;
+    int window;
+  } pairs[] = {{"libmodbus", libmodbus_client, theirs.port, 1},
+               {"roundtrip-1", our_client, ours.port, 1},
+               {"our-client", our_client, theirs.port, 1},
+               {"our-server", libmodbus_client, ours.port, 1},
+               {"bare-1", bare_client, bare.port, 1},
+               {"roundtrip-16", our_client, ours.port, 16},
+               {"bare-16", bare_client, bare.port, 16}};
+  for (int i = 0; i < repeats; ++i) {
+    for (const auto& [name, client, port, window] : pairs) {
+      samples times;
+      times.reserve(std::size_t{16} * static_cast<std::size_t>(requests));
+      const auto start = steady::now();
+      client(port, window, requests, times);
+      const double each = since(start) / (requests * window);
+      std::cout << name << ' ' << each << '\n'
+                << name << "/p50 " << quantile(times, 0.5) << '\n'
+                << name << "/p99 " << quantile(times, 0.99) << '\n';
+    }
+  }
+}
+
+void many_connections(std::size_t count) {
+  const server_process server{our_server};
+  const double before = server.resident_bytes();
+  std::vector<int> sockets(count);
+  for (int& each : sockets) bare_exchange(each = connect_to(server.port), 1);
+  std::cout << "bytes/" << count << ' '
+            << (server.resident_bytes() - before) / static_cast<double>(count) << '\n';
+  constexpr std::size_t requests = 30'000;
+  const double start = server.cpu_nanoseconds();
+  for (std::size_t i = 0; i < requests; ++i) bare_exchange(sockets[i % count], 1);
+  std::cout << "cpu/" << count << ' ' << (server.cpu_nanoseconds() - start) / requests << '\n';
+  const linger reset{1, 0};
+  for (const int each : sockets)
+    ::setsockopt(each, SOL_SOCKET, SO_LINGER, &reset, sizeof reset), ::close(each);
+}
+
+/// At the device's end: from just before its reply is written to the next request's arrival.
+void serial_gap() {
+  asio::io_context io{1};
+  mb::tables data{registers};
+  data.holding.back() = registers - 1;
+  mb::pseudo_terminal cable{io.get_executor()};
+  mb::server server{io.get_executor()};
+  server.serve(1, data);
+  server.accept_from(cable.listener());
+  samples gaps;
+  std::optional<mb::time_point> replied;
+  server.set_trace([&](const mb::trace_event& event) {
+    if (event.direction == mb::direction::received && replied)
+      gaps.push_back(since(*replied + mb::timing_of({}).t3_5));
+    replied = steady::now();
+  });
+  const mb::client bus{io.get_executor(), cable.url()};
+  samples times;
+  asio::co_spawn(io, poll(bus.unit(1), 200, times),
+                 [&](const std::exception_ptr& thrown) { rethrow(thrown), server.close(); });
+  io.run();
+  std::cout << "gap/least " << quantile(gaps, 0) << "\ngap/median " << quantile(gaps, 0.5) << '\n';
+}
+
+}  // namespace
+
+int main(int count, char** words) {
+  check(count == 3, "usage: sockets REPEATS REQUESTS");
+  rlimit limit{};
+  ::getrlimit(RLIMIT_NOFILE, &limit);
+  limit.rlim_cur = limit.rlim_max;
+  ::setrlimit(RLIMIT_NOFILE, &limit);
+  round_trips(std::stoi(words[1]), std::stoi(words[2]));
+  many_connections(100);
+  many_connections(10'000);
+  serial_gap();
+}
