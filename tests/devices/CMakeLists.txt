@@ -1,1 +1,2 @@
 comodbus_test_program(devices comodbus::core)
+comodbus_python_test(pages)

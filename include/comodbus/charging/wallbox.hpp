@@ -42,7 +42,7 @@ class wallbox {
   wallbox& operator=(const wallbox&) = delete;
   virtual ~wallbox() = default;
 
-  /// Read once, and again after a failure of the link.
+  /// Read once, and again after a failure of the link or a refused current.
   asio::awaitable<result<wallbox_info>> info() {
     if (known_) co_return info_;
     const auto variant = co_await identify(unit_, *profile_.device);
@@ -241,6 +241,8 @@ class wallbox {
     }
     if (!(info_.*capability)) co_return errc::not_supported;
     const auto fitted = info_.limits.fit(amps);
+    // The limits may have changed since they were read.
+    known_ = known_ && fitted.has_value();
     if (!fitted) co_return errc::value_out_of_range;
     co_return *fitted;
   }

@@ -56,7 +56,7 @@ class device : public handler {
 
   errc admit(const request& asked) override {
     advance();
-    if (asked.broadcast || is_silent()) return errc::timeout;
+    if (is_silent()) return errc::timeout;
     on_request(asked);
     publish();
     const bool known = asked.function == function_code::read_holding_registers ||

@@ -54,6 +54,10 @@ class heidelberg final : public detail::simulated_energy_control {
                                  bank_of(devices::heidelberg::map),
                                  {options.version.value_or(keeps_settings)}} {}
 
+  errc admit(const request& asked) override {
+    return asked.broadcast ? errc::timeout : wallbox::admit(asked);
+  }
+
   using wallbox::plug_in;
   void plug_in(car arriving) override {
     advance();
