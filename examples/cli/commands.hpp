@@ -39,6 +39,7 @@ struct arguments {
   std::uint32_t last = 247;
   std::optional<std::uint32_t> max_connections;
   std::vector<std::string> allow;
+  std::vector<std::string> roles;
   double amps = 0;
   std::optional<double> seconds;
   bool watch = false;

@@ -136,6 +136,8 @@ class command_line {
 
   CLI::App& add_serving(const std::string& name, const std::string& help, command action) {
     auto& added = add_linked(name, help, action);
+    added.add_option("--role", given_.roles, "With TLS, a role that is served")
+        ->allow_extra_args(false);
     added.add_flag("--read-only", given_.read_only, "Refuse writes");
     added.add_option("--allow", given_.allow, "An address or network that may connect")
         ->allow_extra_args(false);

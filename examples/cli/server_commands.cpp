@@ -5,6 +5,9 @@
 #include <comodbus/simulation/simulators.hpp>
 #include <csignal>
 
+#if defined(WITH_TLS)
+#include <comodbus/transport/tls.hpp>
+#endif
 #if defined(__linux__)
 #include <sys/resource.h>
 #endif
@@ -38,6 +41,11 @@ exit_status run_server(asio::io_context& io, const arguments& given, const mb::u
   options.allow = given.allow;
   mb::server server{io.get_executor(), std::move(options)};
   server.serve(units, std::forward<Handler>(device));
+  if (!given.roles.empty()) {
+    server.set_authoriser([&](const mb::peer& who, const mb::request& /*asked*/) {
+      return std::find(given.roles.begin(), given.roles.end(), who.role) != given.roles.end();
+    });
+  }
   server.set_trace(tracer(given, mb::direction::received));
   raise_descriptor_limit();
   asio::signal_set signals{io, SIGINT, SIGTERM};

@@ -4,3 +4,4 @@ add_executable(libmodbus-peer libmodbus_peer.cpp)
 target_link_libraries(libmodbus-peer PRIVATE PkgConfig::libmodbus comodbus-warnings)
 
 comodbus_python_test(interop LIBMODBUS_PEER=$<TARGET_FILE:libmodbus-peer>)
+comodbus_python_test(tls)

@@ -1,7 +1,10 @@
 """Our client and server, through the tool, against libmodbus, mbpoll and pymodbus."""
 
+import itertools
 import os
 import re
+import socket
+import struct
 import subprocess
 import sys
 import unittest
@@ -37,7 +40,7 @@ class OurClient(ToolCase):
         self.over_cable("rtu", *LIBMODBUS, "server")
 
     def test_pymodbus(self):
-        for scheme in ("tcp", "rtu+tcp"):
+        for scheme in ("tcp", "rtu+tcp", "udp"):
             self.exercise(f"{scheme}://127.0.0.1:{self.start(*PYMODBUS, scheme)[1]}")
         for scheme in ("rtu", "ascii"):
             self.over_cable(scheme, *PYMODBUS, scheme)
@@ -71,6 +74,27 @@ class OurServer(ToolCase):
         self.mbpoll("-r", 261, *place, 80)
         self.assertEqual(self.mbpoll("-r", 5, "-c", 2, "-t", 3, *place), ["7", "80"])
 
+    def test_fifty_clients_share_a_wallbox_that_takes_one_connection(self):
+        port = int(self.port("tcp", "gateway", "tcp://127.0.0.1:" + self.port("tcp", "simulate", "--device", "amperfied"),
+                             "--read-only"))
+        clients = [self.enterContext(socket.create_connection(("127.0.0.1", port), 30)) for _ in range(51)]
+        known = {5: 7, 6: 160, 9: 325, 10: 230, 14: 11040, 100: 16, 101: 6}
+        asked = list(zip(clients, itertools.cycle(known)))
+        for client, address in asked:
+            client.sendall(struct.pack(">HHHBBHH", 1, 0, 6, 255, 4, address, 1))
+        asked.pop(0)[0].close()
+        for client, address in asked:
+            self.assertEqual(client.recv(99), struct.pack(">HHHBBBH", 1, 0, 5, 255, 4, 2, known[address]))
+        self.assertEqual(self.lines("write", f"tcp://127.0.0.1:{port}", "holding", 261, 0, status=1)[0]["exception"], 1)
+
+    def test_ipv6(self):
+        try:
+            socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+        except OSError:
+            self.skipTest("this system has no IPv6 loopback")
+        for scheme in ("tcp", "udp"):
+            self.assertEqual(self.read(self.serving("serve", f"{scheme}://[::1]:0"), "input", 0), [0])
+
     def test_pymodbus(self):
         for client in (ModbusUdpClient("127.0.0.1", int(self.port("udp"))),
                        ModbusTcpClient("127.0.0.1", int(self.port("rtu+tcp")), FRAMERS["rtu"]),
@@ -81,4 +105,4 @@ class OurServer(ToolCase):
 
 
 if __name__ == "__main__":
-    unittest.main()
+    unittest.main(verbosity=2)

@@ -76,6 +76,8 @@ BOOST_AUTO_TEST_CASE(a_vectorised_array_equals_its_elements) {
   check_arrays<mb::big_endian, mb::mixed_endian, mb::byte_swapped, mb::little_endian,
                mb::little_endian_pairs>();
   check_array<std::int16_t, 8, mb::big_endian>();
+  check_array<std::uint16_t, 125, mb::big_endian>();
+  check_array<std::uint64_t, 31, mb::big_endian>();
   check_array<std::int16_t, 17, mb::little_endian>();
   check_array<std::uint32_t, 3, mb::mixed_endian>();
 }

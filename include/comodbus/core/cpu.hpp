@@ -37,4 +37,16 @@ inline bool has_carryless_multiply() noexcept {
 #endif
 }
 
+#if COMODBUS_CARRYLESS && defined(__x86_64__) && !defined(_WIN32)
+#define COMODBUS_WIDE_SHUFFLE 1
+
+/// Whether AVX2 may be used. MinGW is left out, as it does not align the stack for it.
+inline bool has_wide_shuffle() noexcept {
+  static const bool present = (__builtin_cpu_init(), __builtin_cpu_supports("avx2"));
+  return present;
+}
+#else
+#define COMODBUS_WIDE_SHUFFLE 0
+#endif
+
 }  // namespace comodbus::detail

@@ -40,6 +40,7 @@ enum class errc : std::uint16_t {
   not_a_serial_port,
   unsupported_line_setting,
   tls_unavailable,
+  tls_files_missing,
   not_supported,
   word_order_unknown,
   phase_switch_running,
@@ -122,6 +123,7 @@ constexpr std::string_view describe(errc code) noexcept {
     case errc::unsupported_line_setting:
       return "the serial port does not support this baud rate, character format or RS-485 mode";
     case errc::tls_unavailable: return "tls:// needs <comodbus/transport/tls.hpp> and OpenSSL";
+    case errc::tls_files_missing: return "tls:// needs all of cert=, key= and ca=";
     case errc::not_supported: return "this model or firmware cannot do that";
     case errc::word_order_unknown:
       return "the readings do not tell the word order; set driver_options::order, or --order";

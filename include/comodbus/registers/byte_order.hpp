@@ -12,6 +12,7 @@
 #include <utility>
 
 #include <comodbus/core/bytes.hpp>
+#include <comodbus/core/cpu.hpp>
 
 namespace comodbus {
 
@@ -130,8 +131,32 @@ template <std::size_t Size, byte_order Order>
 void load_vector(const void* wire, void* values) noexcept;
 #endif
 
+#if COMODBUS_WIDE_SHUFFLE
+/// Reverses each `Size` bytes of at least 32, a vector at a time.
+template <std::size_t Size, std::size_t Bytes, std::size_t... Lane>
+[[gnu::target("avx2")]] void reverse_wide(const std::uint8_t* wire, void* values,
+                                          std::index_sequence<Lane...> /*lanes*/) noexcept {
+  using vector [[gnu::vector_size(32)]] = std::uint8_t;
+  for (std::size_t start = 0; start < Bytes; start += sizeof(vector)) {
+    const std::size_t at = start < Bytes - sizeof(vector) ? start : Bytes - sizeof(vector);
+    vector bytes;
+    __builtin_memcpy(&bytes, wire + at, sizeof bytes);
+    bytes = __builtin_shufflevector(bytes, bytes, (Lane ^ (Size - 1))...);
+    __builtin_memcpy(static_cast<std::uint8_t*>(values) + at, &bytes, sizeof bytes);
+  }
+}
+#endif
+
 template <byte_order Order, class T, std::size_t Count>
 constexpr void load_array(bytes_view wire, std::span<T, Count> values) noexcept {
+#if COMODBUS_WIDE_SHUFFLE
+  if constexpr (Order == byte_order::abcd && sizeof(T) * Count >= 128) {
+    if (!std::is_constant_evaluated() && has_wide_shuffle()) {
+      return reverse_wide<sizeof(T), sizeof(T) * Count>(wire.data(), values.data(),
+                                                        std::make_index_sequence<32>{});
+    }
+  }
+#endif
   constexpr std::size_t lanes = 16 / sizeof(T);
   if constexpr (has_register_vectors && Count >= lanes) {
     if (!std::is_constant_evaluated()) {

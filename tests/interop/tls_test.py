@@ -1,0 +1,93 @@
+"""Modbus/TCP Security, with certificates made here."""
+
+import socket
+import ssl
+import subprocess
+import sys
+import tempfile
+import unittest
+
+import pymodbus_server
+from pymodbus.client import ModbusTlsClient
+from pymodbus.transaction import ModbusSocketFramer
+from tool import ToolCase
+
+ROLE = "1.3.6.1.4.1.50316.802.1=ASN1:"
+NEW_KEY = "-newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes"
+
+
+class Tls(ToolCase):
+    @classmethod
+    def setUpClass(cls):
+        cls.folder = cls.enterClassContext(tempfile.TemporaryDirectory())
+
+        def openssl(words):
+            subprocess.run(["openssl", *words.split()], cwd=cls.folder, check=True, capture_output=True)
+
+        for name in ("ca", "other-ca"):
+            openssl(f"req -x509 {NEW_KEY} -subj /CN={name} -keyout {name}.key -out {name}.pem")
+        here = "subjectAltName=DNS:localhost,IP:127.0.0.1"
+        for name, authority, days, extension in [
+                ("server", "ca", 1, here), ("expired", "ca", -1, here), ("foreign", "other-ca", 1, here),
+                ("elsewhere", "ca", 1, "subjectAltName=DNS:elsewhere.invalid"),
+                ("operator", "ca", 1, ROLE + "UTF8String:operator"), ("guest", "ca", 1, ROLE + "UTF8String:operators"),
+                ("malformed", "ca", 1, ROLE + "INTEGER:1")]:
+            openssl(f"req {NEW_KEY} -subj /CN={name} -addext {extension} -keyout {name}.key -out {name}.csr")
+            openssl(f"x509 -req -in {name}.csr -CA {authority}.pem -CAkey {authority}.key -days {days} "
+                    f"-copy_extensions copy -out {name}.pem")
+
+    def files(self, name):
+        return f"{self.folder}/{name}.pem", f"{self.folder}/{name}.key", f"{self.folder}/ca.pem"
+
+    def url(self, port, name, host="localhost"):
+        return "tls://{}:{}?cert={}&key={}&ca={}".format(host, port, *self.files(name))
+
+    def port(self, name="server", *words):
+        return int(self.serving("serve", self.url(0, name, "127.0.0.1"), *words).rsplit(":", 1)[1])
+
+    def failure(self, url):
+        return self.tool("read", url, "holding", 0, status=1).stderr.decode()
+
+    def test_the_role_decides(self):
+        port = self.port("server", "--role", "operator")
+        for host in ("localhost", "127.0.0.1"):
+            polls = self.lines("read", self.url(port, "operator", host), "holding", 0, "--repeat", 2, "--interval", 5)
+            self.assertEqual(polls, [{"values": [0]}] * 2)
+        for name in ("guest", "server"):
+            self.assertIn("exception 1", self.failure(self.url(port, name)))
+
+    def test_a_client_refuses_a_bad_server(self):
+        for name, cause in {"expired": "expired", "foreign": "issuer", "elsewhere": "mismatch"}.items():
+            for host in ("localhost", "127.0.0.1"):
+                self.assertIn(cause, self.failure(self.url(self.port(name), "operator", host)))
+
+    def test_a_server_refuses_a_bad_client(self):
+        port = self.port()
+        for name in ("expired", "foreign", "malformed"):
+            self.tool("write", self.url(port, name), "holding", 0, 7, status=1)
+        context = pymodbus_server.tls_context(ssl.PROTOCOL_TLS_CLIENT, None, None, self.files("server")[2])
+        with self.assertRaisesRegex(ssl.SSLError, "CERTIFICATE_REQUIRED"):
+            with context.wrap_socket(socket.create_connection(("127.0.0.1", port), 30), server_hostname="localhost") as link:
+                link.recv(1)
+        self.assertEqual(self.read(self.url(port, "guest"), "holding", 0), [0])
+
+    def test_a_stalled_handshake_is_dropped(self):
+        with socket.create_connection(("127.0.0.1", self.port()), 30) as link:
+            self.assertEqual(link.recv(1), b"")
+
+    def test_missing_files_are_named(self):
+        self.assertIn("absent.pem", self.failure(self.url(self.port(), "absent")))
+        self.assertIn("cert=", self.failure(f"tls://127.0.0.1:{self.port()}"))
+
+    def test_pymodbus_in_both_roles(self):
+        _, port = self.start(sys.executable, "-B", pymodbus_server.__file__, "tls", *self.files("server"))
+        self.assertEqual(self.read(self.url(port, "operator"), "input", 5), [0xBEEF])
+        context = pymodbus_server.tls_context(ssl.PROTOCOL_TLS_CLIENT, *self.files("operator"))
+        client = ModbusTlsClient("localhost", self.port(), ModbusSocketFramer, sslctx=context)
+        self.addCleanup(client.close)
+        self.assertFalse(client.write_register(3, 0xBEEF, slave=1).isError())
+        self.assertEqual(client.read_holding_registers(3, 1, slave=1).registers, [0xBEEF])
+
+
+if __name__ == "__main__":
+    unittest.main()
