@@ -1,5 +1,6 @@
 """Modbus/TCP Security, with certificates made here."""
 
+import asyncio
 import socket
 import ssl
 import subprocess
@@ -8,7 +9,7 @@ import tempfile
 import unittest
 
 import pymodbus_server
-from pymodbus.client import ModbusTlsClient
+from pymodbus.client import AsyncModbusTlsClient
 from pymodbus.transaction import ModbusSocketFramer
 from tool import ToolCase
 
@@ -83,10 +84,18 @@ class Tls(ToolCase):
         _, port = self.start(sys.executable, "-B", pymodbus_server.__file__, "tls", *self.files("server"))
         self.assertEqual(self.read(self.url(port, "operator"), "input", 5), [0xBEEF])
         context = pymodbus_server.tls_context(ssl.PROTOCOL_TLS_CLIENT, *self.files("operator"))
-        client = ModbusTlsClient("localhost", self.port(), ModbusSocketFramer, sslctx=context)
-        self.addCleanup(client.close)
-        self.assertFalse(client.write_register(3, 0xBEEF, slave=1).isError())
-        self.assertEqual(client.read_holding_registers(3, 1, slave=1).registers, [0xBEEF])
+
+        # Its blocking client waits on the socket for bytes that OpenSSL already holds.
+        async def write_and_read(port):
+            client = AsyncModbusTlsClient("localhost", port, ModbusSocketFramer, sslctx=context,
+                                          server_hostname="localhost")
+            await client.connect()
+            await client.write_register(3, 0xBEEF, slave=1)
+            reply = await client.read_holding_registers(3, 1, slave=1)
+            await client.close()
+            return reply.registers
+
+        self.assertEqual(asyncio.run(write_and_read(self.port())), [0xBEEF])
 
 
 if __name__ == "__main__":

@@ -93,8 +93,7 @@ class diagnostics_state {
     reply.assign(asked);
     if (sub == echo) return errc::ok;
     if (!detail::is_counter(sub) && sub != restart && sub != read_register &&
-        sub != diagnostic::listen_only && sub != clear_counters &&
-        sub != clear_overruns) {
+        sub != diagnostic::listen_only && sub != clear_counters && sub != clear_overruns) {
       return errc::illegal_function;
     }
     const std::uint16_t data = detail::load_word(asked, 3);

@@ -14,7 +14,6 @@
 #include <comodbus/protocol/request.hpp>
 #include <comodbus/protocol/values.hpp>
 
-
 /// The functions that read and write data, as queries. Addresses are wire addresses. They are taken
 /// wide, so that one past 65535 is an error and not another register.
 namespace comodbus::queries {
@@ -151,7 +150,8 @@ class raw : public detail::prepared_request {
  public:
   using value_type = pdu;
 
-  constexpr explicit raw(bytes_view request, pdu_shape reply_shape = {}) : rule_{reply_shape, true} {
+  constexpr explicit raw(bytes_view request, pdu_shape reply_shape = {})
+      : rule_{reply_shape, true} {
     if (request.empty() || request.size() > limits::pdu_size || request[0] == 0 ||
         request[0] >= detail::exception_flag) {
       fault_ = errc::invalid_pdu;

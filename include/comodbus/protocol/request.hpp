@@ -134,7 +134,8 @@ constexpr request decode_request(bytes_view bytes, std::uint8_t unit = 0) noexce
   const function_code function{bytes.empty() ? std::uint8_t{} : bytes[0]};
   request decoded{.unit = unit, .function = function, .bytes = bytes};
   const errc fault = detail::decode_body(decoded);
-  if (fault != errc::ok) decoded = {.unit = unit, .function = function, .bytes = bytes, .fault = fault};
+  if (fault != errc::ok)
+    decoded = {.unit = unit, .function = function, .bytes = bytes, .fault = fault};
   return decoded;
 }
 

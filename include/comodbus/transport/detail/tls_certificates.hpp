@@ -51,9 +51,7 @@ inline std::shared_ptr<asio::ssl::context> make_tls_context(const tls_endpoint& 
   load(where.ca_file, [&](auto& file) { made->load_verify_file(file, error); });
   made->set_verify_mode(asio::ssl::verify_peer | asio::ssl::verify_fail_if_no_peer_cert);
   SSL_CTX_set_min_proto_version(made->native_handle(), TLS1_2_VERSION);
-  // TLS 1.3 sends tickets after the handshake, where clients that poll take them for a reply.
-  ::SSL_CTX_set_num_tickets(made->native_handle(), 0);
-  // Resuming under TLS 1.2 needs this. A resumed session keeps its certificate, and so its role.
+  // Resuming needs this. A resumed session keeps its certificate, and so its role.
   const unsigned char scope[] = "comodbus";
   ::SSL_CTX_set_session_id_context(made->native_handle(), scope, sizeof scope);
   return made;
