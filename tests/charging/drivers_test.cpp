@@ -127,6 +127,19 @@ BOOST_AUTO_TEST_CASE(each_make_is_told_a_current_in_its_own_words_rounded_down) 
     BOOST_TEST((mb::current_limits{6, 16, 0.1}.fit(tenths / 10.0) == tenths / 10.0));
 }
 
+BOOST_AUTO_TEST_CASE(the_latest_current_wins_over_one_still_waiting_for_the_limits) {
+  site s{"heidelberg"};
+  s.real->plug_in();
+  auto first = s.box->info();
+  asio::co_spawn(s.io, std::move(first), asio::detached);
+  s.clock.run_for(50ms);
+  asio::co_spawn(s.io, s.box->set_current(16), asio::detached);
+  s.clock.run_until([&] { return s.bus.counters().requests == 3; }, 1s);
+  BOOST_TEST(!s.error_of(s.box->pause()));
+  s.clock.run_for(2s);
+  BOOST_TEST(s.real->currents()[0] == 0);
+}
+
 BOOST_AUTO_TEST_CASE(heidelberg_is_paced_kept_awake_and_gated_by_its_layout) {
   site s{"heidelberg", {.version = mb::version{1, 0, 7}}};
   s.status();

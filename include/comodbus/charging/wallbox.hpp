@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <asio/awaitable.hpp>
 #include <chrono>
+#include <cmath>
+#include <cstdint>
 #include <functional>
 #include <optional>
 #include <string_view>
@@ -78,10 +80,15 @@ class wallbox {
   /// 0 stops charging. A current that `current_limits::fit` rejects fails with
   /// `errc::value_out_of_range` before any write. It also ends a pause.
   asio::awaitable<result<void>> set_current(double amps) {
+    const auto turn = ++currents_asked_;
     const auto fitted = co_await fit(amps, &wallbox_info::sets_current);
     if (!fitted) co_return fitted.error();
-    resume_amps_ = *fitted > 0 ? *fitted : resume_amps_;
-    amps_ = *fitted;
+    // A later call can overtake one that is still reading the limits, and must win.
+    if (turn > current_taken_) {
+      current_taken_ = turn;
+      resume_amps_ = *fitted > 0 ? *fitted : resume_amps_;
+      amps_ = *fitted;
+    }
     co_return co_await apply_current();
   }
 
@@ -253,6 +260,8 @@ class wallbox {
   device_variant variant_;
   wallbox_info info_;
   bool known_ = false;
+  std::uint64_t currents_asked_ = 0;
+  std::uint64_t current_taken_ = 0;
   double resume_amps_ = 0;
   std::optional<double> failsafe_amps_;
   std::optional<double> phases_;
