@@ -21,4 +21,9 @@ if(COMODBUS_BUILD_EXAMPLES OR COMODBUS_BUILD_TESTS)
       set_tests_properties(example-${name} PROPERTIES TIMEOUT 600)
     endif()
   endforeach()
+
+  add_executable(site-day site_day/main.cpp)
+  target_link_libraries(site-day PRIVATE comodbus::comodbus comodbus-warnings)
+  # A day is millions of requests, which want optimising whatever the build type.
+  target_compile_options(site-day PRIVATE -O2)
 endif()

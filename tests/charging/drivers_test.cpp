@@ -166,7 +166,7 @@ BOOST_AUTO_TEST_CASE(amperfied_holds_the_current_back_while_it_switches_phases) 
   s.clock.run_for(89s);
   BOOST_TEST(s.writes.size() == 1U);
   s.clock.run_for(5s);
-  BOOST_TEST((s.real->currents() == mb::simulation::phase_amps{8, 0, 0}));
+  BOOST_TEST((s.real->currents() == mb::phase_amps{8, 0, 0}));
   const mb::client second{s.io.get_executor(), s.link.connector()};
   BOOST_TEST(!!s.error_of(second.unit(1).read_input_registers(5, 1)));
 }

@@ -17,7 +17,6 @@ class abb_terra_wallbox final : public wallbox {
                 {.device = devices::find_device("abb-terra"),
                  .map = devices::abb_terra::map,
                  .energy = "energy_session",
-                 .watchdog = "watchdog_timeout_readback",
                  .state_fields = {devices::abb_terra::state, devices::abb_terra::socket_state,
                                   devices::abb_terra::error_code}}} {}
 
@@ -55,6 +54,9 @@ class abb_terra_wallbox final : public wallbox {
     const auto words = found.registers(abb::state);
     const std::size_t code = words.empty() ? std::size(states) : words[1] / 256U % 128U;
     if (code < std::size(states)) seen.state = states[code];
+    // Without a fallback, silence stops the session.
+    constexpr double no_fallback = 255;
+    if (seen.failsafe_amps.value_or(no_fallback) == no_fallback) seen.failsafe_amps = 0;
     const auto error = static_cast<std::uint32_t>(found.number(abb::error_code).value_or(0));
     if (error != 0) seen.faults.push_back("error code " + std::to_string(error));
   }

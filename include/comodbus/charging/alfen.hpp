@@ -57,6 +57,7 @@ class alfen_wallbox final : public wallbox {
                  .watchdog = "valid_time",
                  .phases = "phases",
                  .step_amps = 0.1,
+                 .reads_feed_watchdog = false,
                  .state_fields = {socket_fields::state}}},
         order_{options.order} {}
 

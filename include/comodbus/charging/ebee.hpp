@@ -42,8 +42,7 @@ class ebee_wallbox final : public wallbox {
     using namespace devices::ebee;
     return {.device = devices::find_device("ebee"),
             .map = map,
-            .state_fields = {state, errors, energy_l1, energy_l2, energy_l3, power_l1, power_l2,
-                             power_l3}};
+            .state_fields = {state, errors, energy_l1, energy_l2, energy_l3}};
   }
 
   /// Before firmware 5.22 there are no totals, and some meters put theirs under L1.
@@ -98,6 +97,7 @@ class ebee_tq_wallbox final : public wallbox {
       : wallbox{unit,
                 {.device = devices::find_device("ebee-tq"),
                  .map = devices::ebee_tq::map,
+                 .reads_feed_watchdog = false,
                  .state_fields = {devices::ebee_tq::error_code}}} {}
 
  private:

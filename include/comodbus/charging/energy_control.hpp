@@ -21,13 +21,16 @@ class energy_control_wallbox : public wallbox {
   }
 
  protected:
-  energy_control_wallbox(const remote_unit& unit, std::string_view name, map_view map)
+  energy_control_wallbox(const remote_unit& unit, std::string_view name, map_view map,
+                         duration hold_time = {})
       : wallbox{unit,
                 {.device = devices::find_device(name),
                  .map = map,
                  .limit = "max_current",
                  .phases = "phases",
                  .step_amps = 0.1,
+                 .rated_amps = 16,
+                 .hold_time = hold_time,
                  .state_fields = {devices::energy_control::state}}} {}
 
   asio::awaitable<result<void>> apply_current() override { return ensure("max_current", amps_); }
@@ -74,7 +77,8 @@ class heidelberg_wallbox final : public detail::energy_control_wallbox {
 class amperfied_wallbox final : public detail::energy_control_wallbox {
  public:
   explicit amperfied_wallbox(const remote_unit& unit)
-      : energy_control_wallbox{unit, "amperfied", devices::amperfied::map} {}
+      : energy_control_wallbox{unit, "amperfied", devices::amperfied::map,
+                               std::chrono::seconds{20}} {}
 
   /// Allows charging without a card.
   asio::awaitable<result<void>> authorise() {

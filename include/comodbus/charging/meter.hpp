@@ -3,7 +3,7 @@
 #include <utility>
 #include <vector>
 
-#include <comodbus/charging/readings.hpp>
+#include <comodbus/charging/detail/reading_fields.hpp>
 
 namespace comodbus {
 

@@ -1,16 +1,19 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 #include <asio/awaitable.hpp>
 #include <chrono>
 #include <cmath>
 #include <cstdint>
 #include <functional>
 #include <optional>
+#include <string>
 #include <string_view>
 #include <utility>
 #include <vector>
 
+#include <comodbus/charging/detail/reading_fields.hpp>
 #include <comodbus/charging/wallbox_types.hpp>
 #include <comodbus/transport/timer.hpp>
 
@@ -26,6 +29,9 @@ struct wallbox_profile {
   std::string_view watchdog = "watchdog_timeout";
   std::string_view phases;
   double step_amps = 1;
+  double rated_amps = 32;
+  duration hold_time{};
+  bool reads_feed_watchdog = true;
   /// What `interpret` needs besides the readings.
   std::vector<field_info> state_fields;
 };
@@ -56,7 +62,10 @@ class wallbox {
     info_.limits.step_amps = profile_.step_amps;
     info_.sets_current = writable("max_current");
     info_.sets_failsafe = writable("failsafe_current");
+    info_.sets_watchdog = writable("watchdog_timeout");
     info_.switches_phases = writable(profile_.phases);
+    info_.reads_feed_watchdog = profile_.reads_feed_watchdog;
+    info_.hold_time = profile_.hold_time;
     known_ = true;
     co_return info_;
   }
@@ -65,14 +74,19 @@ class wallbox {
     const auto ready = co_await info();
     if (!ready) co_return ready.error();
     const detail::reading_fields measured{profile_.map, profile_.energy};
-    const field_info* const limit = profile_.map.find(profile_.limit);
+    const std::array settings{source_of(profile_.limit), source_of("max_current"),
+                              source_of("failsafe_current")};
     auto wanted = profile_.state_fields;
     measured.add_to(wanted);
-    if (limit != nullptr) wanted.push_back(*limit);
+    for (const auto* each : settings) {
+      if (each != nullptr) wanted.push_back(*each);
+    }
     const auto found = co_await read(wanted);
     if (!found) co_return found.error();
     wallbox_status seen{measured.from(*found)};
-    seen.limit_amps = detail::measure(*found, limit);
+    seen.limit_amps = detail::measure(*found, settings[0]);
+    seen.setpoint_amps = detail::measure(*found, settings[1]);
+    seen.failsafe_amps = detail::measure(*found, settings[2]);
     interpret(*found, seen);
     co_return seen;
   }
@@ -110,6 +124,15 @@ class wallbox {
     co_return co_await ensure("failsafe_current", failsafe_amps_);
   }
 
+  /// The silence after which the failsafe applies: 10 to 65 s, which every make can hold.
+  asio::awaitable<result<void>> set_watchdog(std::chrono::seconds timeout) {
+    const auto ready = co_await fit(0, &wallbox_info::sets_watchdog);
+    if (!ready) co_return ready.error();
+    if (timeout.count() < 10 || timeout.count() > 65) co_return errc::value_out_of_range;
+    watchdog_seconds_ = static_cast<double>(timeout.count());
+    co_return co_await ensure("watchdog_timeout", watchdog_seconds_);
+  }
+
   asio::awaitable<result<void>> set_phases(phase_count count) {
     const auto ready = co_await fit(0, &wallbox_info::switches_phases);
     if (!ready) co_return ready.error();
@@ -131,7 +154,12 @@ class wallbox {
     const auto failsafe = co_await ensure("failsafe_current", failsafe_amps_);
     const auto phases = co_await ensure(profile_.phases, phases_);
     const auto awake = co_await keep_awake();
-    const auto watchdog = co_await read_number(profile_.watchdog);
+    auto watchdog = co_await read_number(profile_.watchdog);
+    if (watchdog && watchdog_seconds_ && *watchdog != watchdog_seconds_) {
+      const auto restored = co_await write("watchdog_timeout", watchdog_seconds_);
+      watchdog = watchdog_seconds_;
+      if (!restored) watchdog = restored.error();
+    }
     for (const auto error :
          {failsafe.error(), phases.error(), awake.error(), watchdog.error(), current.error()}) {
       if (error) co_return error;
@@ -149,6 +177,9 @@ class wallbox {
       co_await sleep_for(due.value_or(std::chrono::seconds{1}));
     }
   }
+
+  /// The most that any model of this make allows, for when it cannot be asked.
+  double rated_amps() const noexcept { return profile_.rated_amps; }
 
   /// For registers that this interface does not cover.
   const remote_unit& unit() const noexcept { return unit_; }
@@ -193,7 +224,7 @@ class wallbox {
 
   /// In seconds, watts and the like; empty if this wallbox lacks it.
   asio::awaitable<result<std::optional<double>>> read_number(std::string_view name) {
-    const field_info* const source = profile_.map.find(name);
+    const field_info* const source = source_of(name);
     std::vector<field_info> wanted;
     if (source != nullptr) wanted.push_back(*source);
     const auto found = co_await read(wanted);
@@ -208,7 +239,8 @@ class wallbox {
     const field_info& target = *profile_.map.find(name);
     // A register of whole amperes rounds down too.
     const bool whole = target.scale.is_one() && target.encoding != encoding::floating_point;
-    const auto words = encode_value(target, number{whole ? std::floor(*value) : *value});
+    const double own = (whole ? std::floor(*value) : *value) / detail::base_units(target);
+    const auto words = encode_value(target, number{own});
     if (!words) co_return words.error();
     result<void> done;
     if (target.write_function() == function_code::write_register) {
@@ -239,6 +271,13 @@ class wallbox {
   std::optional<double> amps_;
 
  private:
+  /// Where a field is read, which for one that is write-only may be another.
+  const field_info* source_of(std::string_view name) const {
+    const field_info* const own = profile_.map.find(name);
+    if (own == nullptr || own->readable()) return own;
+    return profile_.map.find(std::string{name} + "_readback");
+  }
+
   asio::awaitable<result<double>> fit(double amps, bool wallbox_info::* capability) {
     // Once any limits are known, nothing is awaited: calls keep their order, and a cut is
     // remembered even while the wallbox is out of reach.
@@ -264,6 +303,7 @@ class wallbox {
   std::uint64_t current_taken_ = 0;
   double resume_amps_ = 0;
   std::optional<double> failsafe_amps_;
+  std::optional<double> watchdog_seconds_;
   std::optional<double> phases_;
 };
 

@@ -1,13 +1,15 @@
 #pragma once
 
-#include <cmath>
 #include <cstdint>
 #include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include <comodbus/charging/current_limits.hpp>
 #include <comodbus/charging/readings.hpp>
+#include <comodbus/core/time.hpp>
+#include <comodbus/registers/byte_order.hpp>
 
 namespace comodbus {
 
@@ -29,25 +31,13 @@ enum class phase_count : std::uint8_t { one = 1, three = 3 };
 
 struct wallbox_status : readings {
   charge_state state = charge_state::unknown;
-  /// The current limit, as the wallbox reports it.
+  /// The limit in force, as the wallbox reports it.
   std::optional<double> limit_amps;
+  /// What it was last set to, which a lapsed watchdog or a thin cable can override.
+  std::optional<double> setpoint_amps;
+  /// What it allows once its watchdog runs out.
+  std::optional<double> failsafe_amps;
   std::vector<std::string> faults;
-};
-
-struct current_limits {
-  double min_amps = 6;
-  /// This cautious default stands if a wallbox does not tell.
-  double max_amps = 16;
-  double step_amps = 1;
-
-  /// Rounded down to a step. Empty for NaN, and for anything but 0 outside the limits.
-  std::optional<double> fit(double amps) const noexcept {
-    if (amps == 0) return 0.0;
-    if (!(amps >= min_amps && amps <= max_amps)) return std::nullopt;
-    // The allowance is for decimals such as 8.2, which a double holds slightly low.
-    const double steps_per_amp = std::round(1 / step_amps);
-    return std::floor(amps * steps_per_amp + 1e-9) / steps_per_amp;
-  }
 };
 
 /// What a wallbox is and can do. A call that it cannot do fails with `errc::not_supported`.
@@ -59,7 +49,12 @@ struct wallbox_info {
   current_limits limits;
   bool sets_current = false;
   bool sets_failsafe = false;
+  bool sets_watchdog = false;
   bool switches_phases = false;
+  /// Any request feeds the watchdog, and not `refresh` alone.
+  bool reads_feed_watchdog = false;
+  /// How long its maker wants a current kept. `load_manager` does; `set_current` never waits.
+  duration hold_time{};
 };
 
 struct driver_options {

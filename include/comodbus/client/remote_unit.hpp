@@ -43,6 +43,9 @@ class remote_unit {
   /// Another unit behind the same client, on the same terms.
   remote_unit with_id(std::uint8_t id) const { return {core_, {id, false, to_.options}}; }
 
+  /// Whether both are behind one client, and so take turns.
+  bool shares_link_with(const remote_unit& other) const noexcept { return core_ == other.core_; }
+
   /// Runs a query with any Asio completion token; the signature is `void(result<value_type>)`.
   template <query Query, asio::completion_token_for<void(result<typename Query::value_type>)>
                              Token = awaitable_token>

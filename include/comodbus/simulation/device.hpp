@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <array>
 #include <asio/any_io_executor.hpp>
 #include <chrono>
 #include <cmath>
@@ -12,15 +11,14 @@
 #include <string_view>
 #include <utility>
 
-#include <comodbus/charging/readings.hpp>
+#include <comodbus/charging/detail/reading_fields.hpp>
+#include <comodbus/charging/phases.hpp>
 #include <comodbus/registers/bank.hpp>
 #include <comodbus/registers/dynamic.hpp>
 #include <comodbus/server/server.hpp>
 #include <comodbus/transport/timer.hpp>
 
 namespace comodbus::simulation {
-
-using phase_amps = std::array<double, 3>;
 
 /// Which specimen of a make to play.
 struct device_options {
@@ -51,12 +49,15 @@ class device : public handler {
     return flowing();
   }
 
+  /// While unreachable it goes on working, but hears no request.
+  void set_reachable(bool reachable) noexcept { reachable_ = reachable; }
+
   /// For a test to read or to set what the simulation leaves alone.
   basic_bank& registers() noexcept { return *values_; }
 
   errc admit(const request& asked) override {
     advance();
-    if (is_silent()) return errc::timeout;
+    if (!reachable_ || is_silent()) return errc::timeout;
     on_request(asked);
     publish();
     const bool known = asked.function == function_code::read_holding_registers ||
@@ -145,6 +146,7 @@ class device : public handler {
   }
 
   server_options rules_;
+  bool reachable_ = true;
 };
 
 /// Any of the included meters.

@@ -13,6 +13,8 @@ namespace comodbus::simulation {
 struct car {
   unsigned phases = 3;
   double max_amps = 16;
+  /// How long it takes to follow a current that was written; IEC 61851 allows 5 s.
+  duration reaction{};
 };
 
 /// A wallbox of any make, installed for 6 to 16 A. It starts at 16 A.
@@ -21,6 +23,7 @@ class wallbox : public device {
   virtual void plug_in(car arriving) {
     advance();
     car_ = arriving;
+    reacts_at_ = time_;
     session_start_ = watt_hours_;
   }
   void plug_in() { plug_in(car{}); }
@@ -34,8 +37,18 @@ class wallbox : public device {
   void reboot() {
     advance();
     power_on_ = watt_hours_;
+    reacts_at_ = time_;
     ready_at_ = fed_at_ = idle_since_ = time_ + std::chrono::seconds{10};
     forget_settings();
+  }
+
+  errc admit(const request& asked) override {
+    const errc verdict = device::admit(asked);
+    if (verdict == errc::ok && asked.write.count != 0 && car_ && time_ >= reacts_at_) {
+      lagging_amps_ = allowed_amps();
+      reacts_at_ = time_ + car_->reaction;
+    }
+    return verdict;
   }
 
  protected:
@@ -61,7 +74,7 @@ class wallbox : public device {
 
   time_point next_change() const override {
     time_point next = never;
-    for (const auto change : {ready_at_, blocked_until_, watchdog_expiry()}) {
+    for (const auto change : {ready_at_, blocked_until_, reacts_at_, watchdog_expiry()}) {
       if (change > time_) next = std::min(next, change);
     }
     return next;
@@ -70,8 +83,9 @@ class wallbox : public device {
   phase_amps flowing() const override {
     phase_amps amps{};
     if (car_)
-      std::fill_n(amps.begin(), std::min(car_->phases, phases()),
-                  std::clamp(car_->max_amps, 0.0, allowed_amps()));
+      std::fill_n(
+          amps.begin(), std::min(car_->phases, phases()),
+          std::clamp(car_->max_amps, 0.0, time_ < reacts_at_ ? lagging_amps_ : allowed_amps()));
     return amps;
   }
 
@@ -107,6 +121,8 @@ class wallbox : public device {
 
  private:
   time_point ready_at_ = time_;
+  time_point reacts_at_ = time_;
+  double lagging_amps_ = 0;
   double session_start_ = 0;
   double power_on_ = 0;
 };

@@ -1,0 +1,150 @@
+#pragma once
+
+#include <asio/bind_cancellation_slot.hpp>
+#include <asio/co_spawn.hpp>
+#include <asio/io_context.hpp>
+#include <comodbus/charging/load_manager.hpp>
+#include <comodbus/comodbus.hpp>
+#include <comodbus/simulation/simulators.hpp>
+#include <comodbus/simulation/virtual_clock.hpp>
+#include <comodbus/simulation/virtual_link.hpp>
+#include <deque>
+#include <functional>
+
+namespace site_day {
+
+namespace mb = comodbus;
+using namespace std::chrono_literals;
+
+/// Simulated wallboxes, their wires and a leader that can be killed, on virtual time.
+class car_park {
+ public:
+  struct wire {
+    wire(const asio::any_io_executor& executor, const mb::virtual_link& made)
+        : link{made}, server{executor} {
+      server.accept_from(link.listener());
+    }
+
+    mb::virtual_link link;
+    mb::server server;
+    std::optional<mb::client> client;
+  };
+
+  struct bay {
+    std::string make;
+    mb::charger_options options;
+    wire* way;
+    std::uint8_t unit;
+    std::shared_ptr<mb::simulation::wallbox> box;
+    std::optional<mb::simulation::car> car;
+
+    void plug_in(mb::simulation::car arriving = {}) { box->plug_in(*(car = arriving)); }
+    void unplug() {
+      car.reset();
+      box->unplug();
+    }
+    mb::phase_amps drawn() const { return options.phases.on_site(box->currents()); }
+  };
+
+  explicit car_park(const mb::site_options& site) : options{site} {}
+
+  /// Heidelbergs share one RS-485 bus, and every other make has its own connection.
+  bay& add(const std::string& make, mb::charger_options charger = {}) {
+    if (make == "heidelberg" && bus_ == nullptr)
+      bus_ = &add_wire({io_.get_executor(), *mb::devices::find_device(make)->line});
+    auto& way = make == "heidelberg" ? *bus_ : add_wire(mb::virtual_link{io_.get_executor()});
+    const auto unit = &way == bus_ ? ++units_on_bus_ : std::uint8_t{1};
+    auto& added = bays.emplace_back(bay{make, std::move(charger), &way, unit,
+                                        mb::simulation::make_wallbox(make, io_.get_executor())});
+    way.server.serve(added.box->units(unit), added.box);
+    way.server.set_trace([this](const mb::trace_event& event) {
+      if (on_write && event.direction == mb::direction::sent && mb::changes_state(event.frame.pdu))
+        on_write();
+    });
+    return added;
+  }
+
+  void add_meter(double fallback_amps) {
+    fallback_amps_ = fallback_amps;
+    meter = mb::simulation::make_meter("abb-meter", io_.get_executor());
+    meter_wire_ = &add_wire(mb::virtual_link{io_.get_executor()});
+    meter_wire_->server.serve(1, meter);
+    meter_wire_->server.set_trace([this](const mb::trace_event& event) {
+      if (event.direction == mb::direction::sent) return;
+      auto grid = drawn();
+      for (std::size_t i = 0; i < grid.size(); ++i) grid[i] += household[i];
+      meter->set_load(grid);
+    });
+  }
+
+  void start_leader() {
+    for (auto& way : wires_) way.client.emplace(io_.get_executor(), way.link.connector());
+    leader = std::make_unique<mb::load_manager>(options);
+    for (const auto& each : bays)
+      leader->add_charger(each.make, each.way->client->unit(each.unit), each.options);
+    if (meter) leader->add_meter("abb-meter", meter_wire_->client->unit(1), {fallback_amps_});
+    asio::co_spawn(io_, leader->run(),
+                   asio::bind_cancellation_slot(stop_.slot(), [](const std::exception_ptr& thrown) {
+                     if (thrown) std::rethrow_exception(thrown);
+                   }));
+  }
+
+  /// Its links close first, so it has no last word.
+  void kill_leader() {
+    for (auto& way : wires_) way.client.reset();
+    stop_.emit(asio::cancellation_type::terminal);
+    clock.run_for(0s);
+    leader.reset();
+  }
+
+  /// What really flows to the cars, by the site's phases.
+  mb::phase_amps drawn() const {
+    mb::phase_amps sum{};
+    for (const auto& each : bays) {
+      const auto own = each.car ? each.drawn() : mb::phase_amps{};
+      for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += own[i];
+    }
+    return sum;
+  }
+
+  /// What the household really leaves to them.
+  mb::phase_amps room() const {
+    mb::phase_amps amps = options.limit_amps;
+    for (std::size_t i = 0; i < amps.size(); ++i) amps[i] -= std::max(household[i], 0.0);
+    return amps;
+  }
+
+  bool overloaded() const {
+    const auto amps = drawn();
+    return !std::equal(amps.begin(), amps.end(), room().begin(),
+                       [](double own, double most) { return own <= most + 1e-6; });
+  }
+
+ private:
+  asio::cancellation_signal stop_;
+  asio::io_context io_{1};
+
+ public:
+  mb::virtual_clock clock{io_};
+  mb::site_options options;
+  /// Negative for export.
+  mb::phase_amps household{};
+  std::deque<bay> bays;
+  std::shared_ptr<mb::simulation::meter> meter;
+  std::unique_ptr<mb::load_manager> leader;
+  /// Called whenever a wallbox has carried out a write.
+  std::function<void()> on_write;
+
+ private:
+  wire& add_wire(const mb::virtual_link& link) {
+    return wires_.emplace_back(io_.get_executor(), link);
+  }
+
+  std::deque<wire> wires_;
+  wire* bus_ = nullptr;
+  wire* meter_wire_ = nullptr;
+  std::uint8_t units_on_bus_ = 0;
+  double fallback_amps_ = 0;
+};
+
+}  // namespace site_day

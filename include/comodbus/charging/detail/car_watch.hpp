@@ -1,0 +1,79 @@
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <cstddef>
+#include <optional>
+
+#include <comodbus/charging/phases.hpp>
+#include <comodbus/core/time.hpp>
+
+namespace comodbus::detail {
+
+/// Less than this is a car's electronics or a meter's noise.
+inline constexpr double flowing_amps = 1;
+
+inline double highest(const phase_amps& amps) noexcept {
+  return std::max({amps[0], amps[1], amps[2]});
+}
+
+/// Learns from its currents on which phases a car draws, and how much it wants.
+class car_watch {
+ public:
+  /// Cars wake, ramp up and add phases slowly.
+  static constexpr std::chrono::seconds settle_time{45};
+  /// After this, a car that left current unused gets another offer.
+  static constexpr std::chrono::minutes memory{30};
+
+  void observe(const phase_amps& drawn, double offered, time_point now) noexcept {
+    const double amps = highest(drawn);
+    learn_phases(drawn, now);
+    if (takes_ && (amps > std::max(*takes_ + 0.3, flowing_amps) || now >= forget_at_))
+      takes_.reset();
+    if (offered - amps <= unused_amps) {
+      modest_since_ = never;
+      return;
+    }
+    peak_ = modest_since_ == never ? amps : std::max(peak_, amps);
+    modest_since_ = std::min(modest_since_, now);
+    if (now - modest_since_ < settle_time) return;
+    takes_ = peak_ < flowing_amps ? 0 : peak_;
+    forget_at_ = now + memory;
+    modest_since_ = never;
+  }
+
+  /// For when the car may have been swapped unseen.
+  void forget_phases() noexcept {
+    seen_.reset();
+    sure_of_phases_ = false;
+    drawing_since_ = never;
+  }
+
+  phase_set in_use() const noexcept { return sure_of_phases_ ? seen_ : all_phases; }
+  bool resting() const noexcept { return takes_ == 0.0; }
+
+  /// A little more than it takes, so that it can show when it wants more again.
+  std::optional<double> wanted_amps() const noexcept {
+    return takes_ > 0.0 ? std::optional{*takes_ + 0.5} : takes_;
+  }
+
+ private:
+  /// Cars stay up to about an ampere below an offer, however high it is.
+  static constexpr double unused_amps = 1.2;
+
+  void learn_phases(const phase_amps& drawn, time_point now) noexcept {
+    for (std::size_t i = 0; i < drawn.size(); ++i) seen_[i] = seen_[i] || drawn[i] >= flowing_amps;
+    drawing_since_ = highest(drawn) < flowing_amps ? never : std::min(drawing_since_, now);
+    sure_of_phases_ = sure_of_phases_ || now >= after(drawing_since_, settle_time);
+  }
+
+  phase_set seen_;
+  bool sure_of_phases_ = false;
+  time_point drawing_since_ = never;
+  time_point modest_since_ = never;
+  double peak_ = 0;
+  std::optional<double> takes_;
+  time_point forget_at_;
+};
+
+}  // namespace comodbus::detail

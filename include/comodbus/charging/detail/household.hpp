@@ -1,0 +1,76 @@
+#pragma once
+
+#include <algorithm>
+#include <chrono>
+#include <cmath>
+#include <cstddef>
+#include <deque>
+#include <optional>
+
+#include <comodbus/charging/phases.hpp>
+#include <comodbus/charging/readings.hpp>
+#include <comodbus/core/time.hpp>
+
+namespace comodbus::detail {
+
+inline constexpr double nominal_volts = 230;
+
+/// Negative for export, of which only the active part counts. Empty if a current is missing.
+inline std::optional<phase_amps> grid_amps(const readings& seen) {
+  phase_amps amps{};
+  for (std::size_t i = 0; i < amps.size(); ++i) {
+    if (!seen.amps[i] || !std::isfinite(*seen.amps[i])) return std::nullopt;
+    amps[i] = std::abs(*seen.amps[i]);
+    const double watts = seen.phase_watts[i].value_or(0);
+    const double volts = seen.volts[i] > 80.0 ? *seen.volts[i] : nominal_volts;
+    if (watts < 0) amps[i] = std::max(-amps[i], watts / volts);
+  }
+  return amps;
+}
+
+/// Estimates everything behind the meter but the wallboxes.
+///
+/// The meter and the wallboxes are read at different moments, so whenever a car's current changes,
+/// their difference is briefly wrong. Hence a rise must last to be believed, unless the limit is
+/// passed, and a fall must last longer.
+class household {
+ public:
+  static constexpr std::chrono::seconds rise_time{8};
+  static constexpr std::chrono::seconds fall_time{30};
+
+  void add(const phase_amps& grid, const phase_amps& chargers, const phase_amps& limit,
+           time_point now) {
+    while (!samples_.empty() && samples_.front().time < now - fall_time) samples_.pop_front();
+    auto& added = samples_.emplace_back(sample{now, {}}).amps;
+    for (std::size_t i = 0; i < added.size(); ++i) {
+      added[i] = grid[i] - chargers[i];
+      double at_least = added[i];
+      double at_most = added[i];
+      for (const auto& each : samples_) {
+        const bool casts_doubt = each.time >= now - rise_time && grid[i] <= limit[i] + 0.05;
+        if (casts_doubt) at_least = std::min(at_least, each.amps[i]);
+        at_most = std::max(at_most, each.amps[i]);
+      }
+      amps_[i] = std::clamp(amps_[i], at_least, at_most);
+      suspected_[i] = std::max(amps_[i], added[i]);
+    }
+  }
+
+  const phase_amps& amps() const noexcept { return amps_; }
+
+  /// A rise that is not believed yet still forbids raising a wallbox.
+  const phase_amps& suspected_amps() const noexcept { return suspected_; }
+
+ private:
+  struct sample {
+    time_point time;
+    phase_amps amps;
+  };
+
+  /// One a second at most.
+  std::deque<sample> samples_;
+  phase_amps amps_{};
+  phase_amps suspected_{};
+};
+
+}  // namespace comodbus::detail

@@ -1,0 +1,181 @@
+#pragma once
+
+#include <algorithm>
+#include <asio/awaitable.hpp>
+#include <chrono>
+#include <cstddef>
+#include <deque>
+#include <memory>
+#include <optional>
+#include <system_error>
+#include <utility>
+#include <vector>
+
+#include <comodbus/charging/detail/link_schedule.hpp>
+#include <comodbus/charging/detail/run_together.hpp>
+#include <comodbus/charging/detail/site_checks.hpp>
+#include <comodbus/charging/detail/site_plan.hpp>
+#include <comodbus/charging/meter.hpp>
+#include <comodbus/charging/wallbox.hpp>
+#include <comodbus/transport/timer.hpp>
+
+namespace comodbus::detail {
+
+/// One run of a `load_manager`: carries out the plan's jobs, one at a time on each link.
+class leader {
+ public:
+  leader(asio::any_io_executor executor, site_plan& plan,
+         std::vector<std::unique_ptr<wallbox>> drivers, std::optional<meter> grid_meter)
+      : executor_{std::move(executor)},
+        plan_{plan},
+        drivers_{std::move(drivers)},
+        meter_{std::move(grid_meter)} {
+    for (std::size_t i = 0; i < drivers_.size(); ++i) link_of(drivers_[i]->unit()).jobs.add(i);
+  }
+
+  asio::awaitable<void> run() {
+    std::vector<asio::awaitable<void>> tasks;
+    tasks.push_back(keep_time());
+    if (meter_) tasks.push_back(watch_meter());
+    for (auto& each : links_) tasks.push_back(serve(each));
+    return run_together(std::move(tasks));
+  }
+
+ private:
+  static constexpr std::chrono::seconds tick{1};
+  static constexpr std::chrono::minutes upkeep_period{5};
+
+  struct link {
+    explicit link(remote_unit any) : unit{std::move(any)}, alarm{unit.get_executor()} {}
+
+    remote_unit unit;
+    timer alarm;
+    link_schedule jobs;
+    bool asleep = false;
+  };
+
+  link& link_of(const remote_unit& unit) {
+    for (auto& each : links_) {
+      if (each.unit.shares_link_with(unit)) return each;
+    }
+    return links_.emplace_back(unit);
+  }
+
+  /// Nothing is written before every device has answered, or has had its time to.
+  void start_if_surveyed(time_point time) {
+    const auto unread = [](const auto& box) { return box.state() == charger_state::unread; };
+    const bool waits = std::any_of(plan_.boxes.begin(), plan_.boxes.end(), unread) ||
+                       (meter_ && !first_grid_ && !plan_.budget.meter_error);
+    if (waits && time < survey_ends_) return;
+    if (const auto problem = find_problem(plan_.budget, plan_.boxes); !problem.empty())
+      throw site_error{problem};
+    plan_.start();
+    if (first_grid_) measured(*first_grid_);
+  }
+
+  void reconsider() {
+    const auto time = now(executor_);
+    if (!plan_.started()) start_if_surveyed(time);
+    plan_.update(time);
+    for (auto& each : links_) {
+      if (each.asleep && each.jobs.next(plan_, time).due <= time) each.alarm.cancel();
+    }
+  }
+
+  asio::awaitable<void> keep_time() {
+    for (;;) {
+      co_await sleep_for(tick);
+      reconsider();
+    }
+  }
+
+  void measured(const phase_amps& grid) {
+    plan_.budget.measured(grid, plan_.sum(&charger_record::drawn), now(executor_));
+  }
+
+  asio::awaitable<void> watch_meter() {
+    for (;;) {
+      const auto seen = co_await meter_->read();
+      const auto grid = seen ? grid_amps(*seen) : std::nullopt;
+      plan_.budget.meter_error = seen && !grid ? errc::undecodable_value : seen.error();
+      // Until the wallboxes are read, their cars would pass for household.
+      if (!plan_.started()) first_grid_ = grid;
+      if (plan_.started() && grid) measured(*grid);
+      reconsider();
+      co_await sleep_for(tick);
+    }
+  }
+
+  asio::awaitable<void> serve(link& own) {
+    for (;;) {
+      const auto time = now(executor_);
+      const auto job = own.jobs.next(plan_, time);
+      if (job.due > time) {
+        own.asleep = true;
+        [[maybe_unused]] const auto woken = co_await own.alarm.wait_until(job.due);
+        own.asleep = false;
+        continue;
+      }
+      auto work = carry_out(own.jobs, job);
+      co_await std::move(work);
+      reconsider();
+    }
+  }
+
+  asio::awaitable<void> carry_out(link_schedule& jobs, const link_job& job) {
+    if (job.what == link_job::action::write) return write(jobs, job.box, job.amps);
+    if (job.what == link_job::action::upkeep) return keep_up(jobs, job.box);
+    return poll(jobs, job.box);
+  }
+
+  asio::awaitable<void> poll(link_schedule& jobs, std::size_t index) {
+    auto& box = plan_.boxes[index];
+    jobs.polling(index, now(executor_));
+    const auto info = co_await drivers_[index]->info();
+    result<wallbox_status> seen = info.error();
+    if (info) seen = co_await drivers_[index]->status();
+    if (seen) {
+      box.observe(*info, *seen, now(executor_));
+    } else {
+      box.missed(seen.error());
+    }
+    if (!box.ledger().in_step() || !same_amps(box.present_failsafe(), box.final_failsafe()))
+      jobs.hasten_upkeep(index);
+  }
+
+  asio::awaitable<void> write(link_schedule& jobs, std::size_t index, double amps) {
+    plan_.writing(index, amps, now(executor_));
+    const auto done = co_await drivers_[index]->set_current(amps);
+    plan_.boxes[index].wrote(done.error(), now(executor_));
+    jobs.wrote(index, now(executor_));
+  }
+
+  asio::awaitable<void> keep_up(link_schedule& jobs, std::size_t index) {
+    auto& box = plan_.boxes[index];
+    auto& driver = *drivers_[index];
+    const auto info = *box.info();
+    // A higher failsafe waits for room, as any raise does.
+    const bool waits = box.final_failsafe() > box.present_failsafe() && plan_.overbooked(index);
+    result<void> done;
+    if (info.sets_failsafe && !waits) done = co_await driver.set_failsafe(box.final_failsafe());
+    if (info.sets_watchdog && (done || is_exception(done.error()))) {
+      const auto set = co_await driver.set_watchdog(plan_.budget.options.watchdog);
+      if (done) done = set;
+    }
+    result<duration> due = done.error();
+    if (done || is_exception(done.error())) due = co_await driver.refresh();
+    box.kept_up(done ? due.error() : done.error());
+    const bool restful = done && due && info.reads_feed_watchdog;
+    jobs.kept_up(index, now(executor_), restful ? upkeep_period : due.value_or(jobs.period()));
+  }
+
+  asio::any_io_executor executor_;
+  site_plan& plan_;
+  std::vector<std::unique_ptr<wallbox>> drivers_;
+  std::optional<meter> meter_;
+  std::deque<link> links_;
+  std::optional<phase_amps> first_grid_;
+  time_point survey_ends_ = now(executor_) + plan_.budget.options.watchdog;
+};
+
+}  // namespace comodbus::detail

@@ -1,0 +1,82 @@
+#pragma once
+
+#include <array>
+#include <charconv>
+#include <chrono>
+#include <cstddef>
+#include <span>
+#include <string>
+
+#include <comodbus/charging/detail/charger_record.hpp>
+#include <comodbus/charging/detail/site_budget.hpp>
+#include <comodbus/charging/site_types.hpp>
+
+// Why a site is refused.
+namespace comodbus::detail {
+
+inline std::string amps_text(double amps) {
+  std::array<char, 32> digits{};
+  const auto written = std::to_chars(digits.data(), digits.data() + digits.size(), amps,
+                                     std::chars_format::general, 6);
+  return std::string{digits.data(), written.ptr} + " A";
+}
+
+inline void check_amps(const std::string& what, double amps, double least, double most) {
+  if (amps >= least && amps <= most) return;
+  throw site_error{what + " is " + amps_text(amps) + ", not between " + amps_text(least) + " and " +
+                   amps_text(most)};
+}
+
+inline void check(const site_options& options) {
+  using namespace std::chrono_literals;
+  for (const double amps : options.limit_amps) check_amps("limit_amps", amps, 0, 10'000);
+  if (options.watchdog < 15s || options.watchdog > 65s)
+    throw site_error{"the watchdog must be 15 to 65 s"};
+  for (const auto delay : {options.restart_delay, options.stop_delay}) {
+    if (delay < 0s || delay > 24h) throw site_error{"a delay must be between 0 and 24 hours"};
+  }
+  if (!(options.start_margin_watts >= 0)) throw site_error{"start_margin_watts must be 0 or more"};
+}
+
+inline void check(const charger_options& options, double rated_amps) {
+  const double least = current_limits{}.min_amps;
+  if (options.failsafe_amps != 0)
+    check_amps(options.name + ": the failsafe current", options.failsafe_amps, least, rated_amps);
+  if (options.max_amps) check_amps(options.name + ": max_amps", *options.max_amps, least, 1000);
+}
+
+/// Empty if the site would stay under its limit without a leader, as far as its wallboxes are
+/// known.
+inline std::string find_problem(const site_budget& budget, std::span<const charger_record> boxes) {
+  if (budget.options.mode == site_mode::surplus && !budget.meter)
+    return "surplus mode needs a meter";
+  phase_amps sum{};
+  std::string fixed;
+  for (const auto& box : boxes) {
+    const auto& name = box.options().name;
+    const auto& info = box.info();
+    if (info && !info->sets_current)
+      return name + ": this model or firmware takes no current limit";
+    if (info && info->sets_failsafe && !info->limits.fit(box.options().failsafe_amps)) {
+      return name + ": it takes a failsafe current of 0, or " + amps_text(info->limits.min_amps) +
+             " to " + amps_text(info->limits.max_amps);
+    }
+    const auto own = box.options().phases.on_site(phase_limits{box.final_failsafe()});
+    for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += own[i];
+    if (info && !info->sets_failsafe && box.final_failsafe() > 0)
+      fixed +=
+          "; " + name + " is fixed at " + amps_text(box.final_failsafe()) + " by its installer";
+  }
+  const auto safe = budget.unattended();
+  for (std::size_t i = 0; i < sum.size(); ++i) {
+    if (sum[i] <= safe[i] + 1e-6) continue;
+    const bool by_meter = safe[i] < budget.options.limit_amps[i];
+    return "the failsafe currents add up to " + amps_text(sum[i]) + " on L" +
+           std::to_string(i + 1) + ", but " +
+           (by_meter ? "the meter's fallback_amps" : "the limit") + " is " + amps_text(safe[i]) +
+           fixed;
+  }
+  return {};
+}
+
+}  // namespace comodbus::detail

@@ -1,0 +1,151 @@
+#pragma once
+
+#include <algorithm>
+#include <asio/awaitable.hpp>
+#include <chrono>
+#include <cstddef>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <vector>
+
+#include <comodbus/charging/detail/leader.hpp>
+#include <comodbus/charging/drivers.hpp>
+#include <comodbus/charging/site_types.hpp>
+
+namespace comodbus {
+
+/// Shares a site's current among wallboxes of any make. It does not replace a breaker.
+///
+/// Add the devices, then `run`. Whatever is refused throws `site_error` and changes nothing.
+/// It and all its clients share one strand, and it must outlive `run`.
+class load_manager {
+ public:
+  explicit load_manager(const site_options& options) {
+    detail::check(options);
+    plan_.budget.options = options;
+  }
+  load_manager(const load_manager&) = delete;
+  load_manager& operator=(const load_manager&) = delete;
+
+  /// `device` is a wallbox's name in `devices::catalog`. Wallboxes on one bus must share a client.
+  /// Retries are turned off, and on a shared link a unit without a timeout of its own gets one that
+  /// is short enough for every watchdog.
+  void add_charger(std::string_view device, const remote_unit& unit, charger_options options = {}) {
+    if (options.name.empty()) options.name = "charger " + std::to_string(chargers_.size() + 1);
+    const auto driver = make_wallbox(device, unit);
+    if (!driver) throw site_error{options.name + ": " + std::string{device} + " is no wallbox"};
+    detail::check(options, driver->rated_amps());
+    check_free(options.name, unit);
+    plan_.boxes.emplace_back(options, driver->rated_amps());
+    chargers_.push_back({options.name, std::string{device}, unit});
+  }
+
+  /// The meter at the grid connection, which sees the wallboxes too and whose phases are the
+  /// site's.
+  void add_meter(std::string_view device, const remote_unit& unit,
+                 const grid_meter_options& options = {}) {
+    if (meter_) throw site_error{"a site has one meter"};
+    if (!make_meter(device, unit)) throw site_error{std::string{device} + " is no meter"};
+    for (const double amps : options.fallback_amps)
+      detail::check_amps("fallback_amps", amps, 0, 10'000);
+    check_free("the meter", unit);
+    meter_ = {"the meter", std::string{device}, unit};
+    plan_.budget.meter = options;
+  }
+
+  /// Also while it runs. A limit that the failsafe currents do not fit is still obeyed, and
+  /// `site_status::problem` tells.
+  void set_limit(const phase_limits& amps) {
+    auto options = plan_.budget.options;
+    options.limit_amps = amps;
+    detail::check(options);
+    plan_.budget.options = options;
+  }
+
+  void set_mode(site_mode mode) {
+    if (mode == site_mode::surplus && !meter_) throw site_error{"surplus mode needs a meter"};
+    plan_.budget.options.mode = mode;
+  }
+
+  /// Reads every device, and then leads until it is cancelled, when it returns and leaves the
+  /// wallboxes to their watchdogs. If the site would not be safe without a leader, it throws
+  /// `site_error` before writing anything. A device's failure never ends it. Run it once.
+  asio::awaitable<void> run() {
+    if (chargers_.empty()) throw site_error{"a site needs a charger"};
+    if (ran_) throw site_error{"a load_manager runs once"};
+    if (const auto problem = detail::find_problem(plan_.budget, plan_.boxes); !problem.empty())
+      throw site_error{problem};
+    ran_ = true;
+    std::vector<std::unique_ptr<wallbox>> drivers;
+    for (std::size_t i = 0; i < chargers_.size(); ++i) {
+      drivers.push_back(make_wallbox(chargers_[i].device, impatient(chargers_[i].unit),
+                                     plan_.boxes[i].options().driver));
+    }
+    auto grid = meter_ ? make_meter(meter_->device, impatient(meter_->unit)) : std::nullopt;
+    detail::leader leading{chargers_[0].unit.get_executor(), plan_, std::move(drivers), grid};
+    auto work = leading.run();
+    co_await std::move(work);
+  }
+
+  site_status status() const {
+    site_status seen;
+    const auto time = chargers_.empty() ? time_point{} : now(chargers_[0].unit.get_executor());
+    for (const auto& box : plan_.boxes) seen.chargers.push_back(box.status());
+    seen.budget_amps = plan_.budget.available(time);
+    seen.drawn_amps = plan_.sum(&detail::charger_record::drawn);
+    seen.counted_amps = plan_.sum(&detail::charger_record::counted);
+    seen.grid_amps = plan_.budget.grid(time);
+    seen.meter_error = plan_.budget.meter_error;
+    seen.problem = detail::find_problem(plan_.budget, plan_.boxes);
+    return seen;
+  }
+
+ private:
+  struct member {
+    std::string name;
+    std::string device;
+    remote_unit unit;
+  };
+
+  std::ptrdiff_t chargers_beside(const remote_unit& unit) const {
+    return std::count_if(chargers_.begin(), chargers_.end(),
+                         [&](const member& each) { return each.unit.shares_link_with(unit); });
+  }
+
+  void check_free(const std::string& name, const remote_unit& unit) const {
+    if (ran_) throw site_error{name + ": add it before running"};
+    const auto check_against = [&](const member& other) {
+      if (other.name == name) throw site_error{"two chargers are called " + name};
+      if (other.unit.shares_link_with(unit) && other.unit.id() == unit.id())
+        throw site_error{name + " is a duplicate of " + other.name + ": same link and unit"};
+    };
+    std::for_each(chargers_.begin(), chargers_.end(), check_against);
+    if (meter_) check_against(*meter_);
+  }
+
+  /// Even if all the others on its link fall silent at once, a wallbox is fed in time.
+  remote_unit impatient(const remote_unit& unit) const {
+    const auto count = chargers_beside(unit);
+    const auto watchdog = plan_.budget.options.watchdog;
+    if (count > watchdog.count() + 1) {
+      throw site_error{std::to_string(count) +
+                       " chargers on one link are too many for a watchdog of " +
+                       std::to_string(watchdog.count()) + " s"};
+    }
+    auto options = unit.options();
+    options.retries = 0;
+    if (count > 1 && !options.timeout)
+      options.timeout = std::min<duration>(std::chrono::seconds{1}, duration{watchdog} / 3 / count);
+    return unit.with(options);
+  }
+
+  detail::site_plan plan_;
+  std::vector<member> chargers_;
+  std::optional<member> meter_;
+  bool ran_ = false;
+};
+
+}  // namespace comodbus
