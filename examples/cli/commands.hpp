@@ -22,6 +22,7 @@ struct arguments {
   std::string url;
   std::string bus_url;
   std::string device;
+  std::string file;
   std::string type = "u16";
   mb::table table = mb::table::holding;
   std::optional<mb::byte_order> order;
@@ -41,7 +42,7 @@ struct arguments {
   std::vector<std::string> allow;
   std::vector<std::string> roles;
   double amps = 0;
-  std::optional<double> seconds;
+  std::optional<mb::duration> run_time;
   bool watch = false;
   bool read_only = false;
   bool trace = false;
@@ -64,6 +65,7 @@ exit_status write(const arguments& given);
 exit_status dump(const arguments& given);
 exit_status status(const arguments& given);
 exit_status charge(const arguments& given);
+exit_status site(const arguments& given);
 exit_status scan(const arguments& given);
 exit_status serve(const arguments& given);
 exit_status simulate(const arguments& given);

@@ -73,11 +73,8 @@ asio::awaitable<void> hold(const arguments& given, mb::wallbox& box, mb::timer& 
   const double amps = info.value().limits.fit(given.amps).value_or(0);
   given.json ? print_json({{"amps", amps}})
              : void(std::cout << "holding " << amps << " A" << std::endl);
-  if (given.seconds) {
-    countdown.wait_for(
-        std::chrono::duration_cast<mb::duration>(std::chrono::duration<double>{*given.seconds}),
-        [&io](mb::result<void> /*woken*/) { io.stop(); });
-  }
+  if (given.run_time)
+    countdown.wait_for(*given.run_time, [&io](mb::result<void> /*woken*/) { io.stop(); });
   const auto complain_of = [&given](std::error_code error) { report(given, error); };
   auto feeding = box.keep_alive(complain_of);
   co_await std::move(feeding);
@@ -131,8 +128,6 @@ exit_status status(const arguments& given) {
 }
 
 exit_status charge(const arguments& given) try {
-  if (given.seconds && std::isnan(*given.seconds))
-    throw std::invalid_argument{"--for takes a number of seconds"};
   asio::io_context io{1};
   mb::client bus{io.get_executor(), given.url, given.client_options()};
   bus.set_trace(tracer(given, mb::direction::sent));

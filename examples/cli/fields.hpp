@@ -1,7 +1,5 @@
 #pragma once
 
-#include <array>
-#include <charconv>
 #include <comodbus/devices/catalog.hpp>
 #include <comodbus/registers/dynamic.hpp>
 #include <span>
@@ -53,14 +51,7 @@ inline json number_to_json(const mb::field_info& info, mb::number number) {
     if (const auto whole = number.to<std::int64_t>()) return *whole;
     if (const auto whole = number.to<std::uint64_t>()) return *whole;
   }
-  auto real = number.to<double>();
-  if (real && info.encoding == mb::encoding::floating_point && info.count == 2) {
-    // A float's shortest digits, so that 230.16 does not show as 230.16000366.
-    std::array<char, 32> digits{};
-    std::from_chars(digits.data(),
-                    std::to_chars(digits.begin(), digits.end(), static_cast<float>(*real)).ptr,
-                    *real);
-  }
+  const auto real = number.to<double>();
   return real ? json(*real) : json();
 }
 

@@ -46,7 +46,8 @@ class command_line {
   comodbus simulate tcp://127.0.0.1:1502 --device heidelberg
   comodbus dump tcp://127.0.0.1:1502 --device heidelberg
   comodbus write tcp://127.0.0.1:1502 holding 261 100
-  comodbus read 'rtu:///dev/ttyUSB0?baud=9600&parity=none' input 0 3 --type f32)");
+  comodbus read 'rtu:///dev/ttyUSB0?baud=9600&parity=none' input 0 3 --type f32
+  comodbus site garage.json)");
 
     auto& reads = add_access("read", "Read bits or registers", read);
     reads.add_option("COUNT", given_.count, "How many values; for a string, registers")
@@ -64,8 +65,16 @@ class command_line {
     auto& charges = add_linked("charge", "Hold a current limit and feed the watchdog", charge);
     add_device(charges)->required();
     charges.add_option("--amps", given_.amps, "0 pauses")->required();
-    charges.add_option("--for", given_.seconds, "Seconds; otherwise until Ctrl-C")
-        ->check(CLI::Range{0.0, 1e9});
+    add_run_time(charges);
+    auto& leads = add_line_options(add("site", "Share a site's current among wallboxes", site));
+    leads.add_option("FILE", given_.file, "The site, in JSON")->required();
+    leads.remove_option(leads.get_option("--unit"));
+    add_run_time(leads);
+    leads.footer(R"(A site file:
+  {"limit_amps": 32,
+   "chargers": [{"name": "bay 1", "device": "heidelberg", "url": "tcp://127.0.0.1:1502",
+                 "unit": 1, "phases": "L2L3L1"}]}
+This does not replace a breaker.)");
     auto& scans = add_linked("scan", "List the unit ids that answer", scan);
     scans.add_option("--first", given_.first, "The first id (1)")->transform(number(0, 255));
     scans.add_option("--last", given_.last, "The last id (247)")->transform(number(0, 255));
@@ -126,10 +135,14 @@ class command_line {
     auto& added = add(name, help, action);
     added.add_option("URL", given_.url, "Such as tcp://host:502 or rtu:///dev/ttyUSB0?baud=19200")
         ->required();
-    added.add_option("--timeout", given_.timeout_ms, "Milliseconds to wait for a reply")
-        ->transform(number(1, 3'600'000));
     added.add_option("--retries", given_.retries, "Further attempts for reads")
         ->transform(number(0, 100));
+    return add_line_options(added);
+  }
+
+  CLI::App& add_line_options(CLI::App& added) {
+    added.add_option("--timeout", given_.timeout_ms, "Milliseconds to wait for a reply")
+        ->transform(number(1, 3'600'000));
     added.add_flag("--trace", given_.trace, "Show every frame on standard error");
     return added;
   }
@@ -163,6 +176,15 @@ class command_line {
                                                        "f32", "f64", "string"}});
     add_order(added);
     return added;
+  }
+
+  void add_run_time(CLI::App& to) {
+    const auto take = [this](double seconds) {
+      if (!(seconds >= 0 && seconds <= 1e9))
+        throw CLI::ValidationError{"--for takes a number of seconds"};
+      given_.run_time = std::chrono::round<mb::duration>(std::chrono::duration<double>{seconds});
+    };
+    to.add_option_function<double>("--for", take, "Seconds; otherwise until Ctrl-C");
   }
 
   void add_order(CLI::App& to) {

@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "commands.hpp"
+#include "text_file.hpp"
 
 namespace cli {
 
@@ -22,10 +23,27 @@ inline std::string to_json_text(const json& value) {
 
 inline void print_json(const json& value) { std::cout << to_json_text(value) << std::endl; }
 
-/// Text from a user or a device, with nothing in it that a terminal would obey.
+/// Text from a user or a device, with nothing in it that a terminal would obey. Latin, Greek and
+/// Cyrillic letters and currency signs stay; other characters are escaped as in JSON.
 inline std::string printable(std::string_view text) {
   const auto quoted = to_json_text(text);
-  return quoted.substr(1, quoted.size() - 2);
+  std::string shown;
+  for (std::size_t at = 1; at + 1 < quoted.size(); ++at) {
+    const bool escaped = quoted[at] == '\\';
+    const char next = quoted[at + 1];
+    const auto code =
+        escaped && next == 'u' ? std::stoul(quoted.substr(at + 2, 4), nullptr, 16) : 0;
+    if ((code > 0xA0 && code < 0x530) || (code >= 0x20A0 && code < 0x20C0)) {
+      append_utf8(shown, static_cast<char32_t>(code));
+      at += 5;
+    } else if (escaped) {
+      shown += next == '"' ? "\"" : quoted.substr(at, 2);
+      ++at;
+    } else {
+      shown += quoted[at];
+    }
+  }
+  return shown;
 }
 
 inline std::string for_people(const json& value) {

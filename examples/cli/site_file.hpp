@@ -1,0 +1,116 @@
+#pragma once
+
+#include <comodbus/charging/site_types.hpp>
+#include <comodbus/devices/catalog.hpp>
+#include <comodbus/transport/endpoint.hpp>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "json_fields.hpp"
+
+namespace cli {
+
+namespace mb = comodbus;
+
+struct site_device {
+  std::string make;
+  std::string url;
+  std::uint8_t unit = 1;
+};
+
+/// What a site file says. Whether that is safe is the `load_manager`'s to judge.
+struct site_file {
+  mb::site_options options;
+  std::vector<std::pair<site_device, mb::charger_options>> chargers;
+  std::optional<std::pair<site_device, mb::grid_meter_options>> meter;
+};
+
+inline mb::phase_limits limits_in(const json_fields& fields, const char* key, double least) {
+  const auto& given = fields.at(key);
+  mb::phase_limits amps;
+  for (std::size_t i = 0; i < amps.size(); ++i) {
+    const auto& one = given.is_array() && given.size() == amps.size() ? given[i] : given;
+    amps[i] = one.is_number() ? one.get<double>() : -1;
+  }
+  if (*std::min_element(amps.begin(), amps.end()) < 0 ||
+      *std::max_element(amps.begin(), amps.end()) < least) {
+    fields.refuse(key, "a number of amperes from " + std::to_string(std::lround(least)) +
+                           " up, or a list of three for L1, L2 and L3");
+  }
+  return amps;
+}
+
+inline site_device device_in(const json_fields& fields, mb::devices::device_kind kind) {
+  std::vector<std::string_view> names;
+  for (const auto& each : mb::devices::catalog) {
+    if (each.kind == kind) names.push_back(each.name);
+  }
+  const auto& make = *mb::devices::find_device(names[fields.choice("device", names)]);
+  site_device device{std::string{make.name}, fields.text("url"), make.default_unit};
+  const auto where = mb::endpoint::parse(device.url);
+  if (!where) fields.refuse(where.error().what());
+  const auto* tcp = where->get_if<mb::tcp_endpoint>();
+  const bool on_bus = where->get_if<mb::serial_endpoint>() != nullptr ||
+                      (tcp != nullptr && tcp->framing != mb::framing::mbap);
+  if (fields.has("unit"))
+    device.unit =
+        static_cast<std::uint8_t>(fields.whole("unit", on_bus ? 1 : 0, on_bus ? 247 : 255));
+  return device;
+}
+
+inline mb::charger_options charger_in(const json_fields& fields, double failsafe_amps) {
+  mb::charger_options options;
+  if (fields.has("name")) options.name = fields.text("name");
+  if (fields.has("phases")) {
+    const auto wiring = mb::phase_wiring::parse(fields.text("phases"));
+    if (!wiring) fields.refuse("phases", "the site's phases by terminal, such as L2L3L1 or L3");
+    options.phases = *wiring;
+  }
+  if (fields.has("priority")) options.priority = fields.whole("priority", -1000, 1000);
+  options.failsafe_amps = fields.has("failsafe") ? fields.number("failsafe") : failsafe_amps;
+  if (fields.has("max_amps")) options.max_amps = fields.number("max_amps");
+  if (fields.has("order")) {
+    options.driver.order =
+        fields.choice("order", {"abcd", "cdab"}) == 0 ? mb::byte_order::abcd : mb::byte_order::cdab;
+  }
+  return options;
+}
+
+/// Throws `std::invalid_argument`.
+inline site_file parse_site(const std::string& utf8) {
+  using mb::devices::device_kind;
+  constexpr std::size_t most_chargers = 1000;
+  const auto parsed = parse_settings(utf8);
+  const json_fields top{parsed, "", {"limit_amps", "chargers", "meter", "mode", "failsafe"}};
+  site_file site;
+  site.options.limit_amps = limits_in(top, "limit_amps", mb::current_limits{}.min_amps);
+  if (top.has("mode") && top.choice("mode", {"fast", "surplus"}) == 1)
+    site.options.mode = mb::site_mode::surplus;
+  const double failsafe_amps = top.has("failsafe") ? top.number("failsafe") : 0;
+
+  const auto& chargers = top.at("chargers");
+  if (!chargers.is_array() || chargers.empty() || chargers.size() > most_chargers)
+    top.refuse("chargers", "a list of 1 to " + std::to_string(most_chargers) + " wallboxes");
+  for (const auto& each : chargers) {
+    auto place = "charger " + std::to_string(site.chargers.size() + 1);
+    if (each.contains("name") && each["name"].is_string())
+      place += " (" + each["name"].get<std::string>() + ")";
+    const json_fields fields{
+        each,
+        place,
+        {"name", "device", "url", "unit", "phases", "priority", "failsafe", "max_amps", "order"}};
+    auto device = device_in(fields, device_kind::wallbox);
+    site.chargers.emplace_back(std::move(device), charger_in(fields, failsafe_amps));
+  }
+
+  if (top.has("meter")) {
+    const json_fields fields{top.at("meter"), "meter", {"device", "url", "unit", "fallback_amps"}};
+    site.meter.emplace(device_in(fields, device_kind::meter), mb::grid_meter_options{});
+    if (fields.has("fallback_amps"))
+      site.meter->second.fallback_amps = limits_in(fields, "fallback_amps", 0);
+  }
+  return site;
+}
+
+}  // namespace cli
