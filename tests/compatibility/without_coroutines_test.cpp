@@ -1,0 +1,91 @@
+// Calling the client from callbacks, and from code that blocks.
+#include <asio.hpp>
+#include <boost/test/unit_test.hpp>
+#include <chrono>
+#include <comodbus/comodbus.hpp>
+#include <future>
+#include <optional>
+#include <string>
+
+BOOST_AUTO_TEST_SUITE(without_coroutines)
+
+namespace mb = comodbus;
+using namespace std::chrono_literals;
+
+constexpr mb::holding<0, std::uint16_t, mb::scale<1, 10>> limit{"limit", "A"};
+
+BOOST_AUTO_TEST_CASE(callbacks) {
+  asio::io_context io;
+  mb::tables device{1};
+  mb::server server{io.get_executor()};
+  server.serve(1, device);
+  const mb::client bus{io.get_executor(), server.listen("tcp://127.0.0.1:0").value()};
+  const auto box = bus.unit(1);
+
+  std::optional<double> amps;
+  box.write(limit, 10.5, [&](mb::result<void> written) {
+    written.value();
+    box.execute(mb::queries::read(limit), [&](mb::result<double> read) {
+      amps = read.value();
+      server.close();
+    });
+  });
+  io.run();
+
+  BOOST_TEST(device.holding[0] == 105);
+  BOOST_TEST(amps.value() == 10.5);
+}
+
+/// A server on a thread of its own.
+struct remote_device {
+  mb::tables device{1};
+  asio::thread_pool thread{1};
+  mb::server server{thread.get_executor()};
+  std::string url;
+
+  remote_device() {
+    const auto start = [this] {
+      server.serve(1, device);
+      return server.listen("tcp://127.0.0.1:0").value();
+    };
+    url = asio::post(thread, asio::use_future(start)).get();
+  }
+
+  ~remote_device() {
+    asio::post(thread, [this] { server.close(); });
+    thread.join();
+  }
+};
+
+BOOST_FIXTURE_TEST_CASE(blocking_without_a_thread, remote_device) {
+  asio::io_context io;
+  const mb::client bus{io.get_executor(), url, {.timeout = 10s}};
+
+  auto written = bus.unit(1).write(limit, 16, asio::use_future);
+  auto words = bus.unit(1).read_holding_registers(0, 1, asio::use_future);
+  io.run();  // returns once no call is pending
+
+  BOOST_TEST(written.get().has_value());
+  BOOST_TEST(words.get().value()[0] == 160);
+}
+
+BOOST_FIXTURE_TEST_CASE(futures_from_several_threads, remote_device) {
+  asio::thread_pool background{1};
+  mb::client bus{background.get_executor(), url, {.timeout = 10s}};
+  const auto box = bus.unit(1);
+
+  box.write(limit, 6.5, asio::use_future).get().value();
+  auto elsewhere = std::async(std::launch::async, [box] {
+    return box.execute(mb::queries::read(limit), asio::use_future).get();
+  });
+  const auto words = box.read_holding_registers(0, 1, asio::use_future).get();
+  const auto amps = elsewhere.get();
+
+  asio::post(background, [&] { bus.close(); });
+  background.join();
+
+  BOOST_TEST(words.value()[0] == 65);
+  BOOST_TEST(amps.value() == 6.5);
+}
+
+BOOST_AUTO_TEST_SUITE_END()
