@@ -1,0 +1,4 @@
+add_executable(soak-peer peer.cpp)
+target_link_libraries(soak-peer PRIVATE comodbus::comodbus comodbus-warnings)
+
+comodbus_python_test(soak SOAK_PEER=$<TARGET_FILE:soak-peer>)
