@@ -142,6 +142,26 @@ BOOST_AUTO_TEST_CASE(a_write_that_the_network_repeats_is_applied_once) {
   BOOST_TEST(s.data.holding[1] == 9);
 }
 
+BOOST_AUTO_TEST_CASE(a_read_is_never_answered_from_memory_and_leaves_other_ids_remembered) {
+  server_stage s{udp};
+  s.answers(write_3, write_3);
+  s.answers(tcp_request("0002"), tcp_reply("0002"));
+  s.data.holding[0] = 7;
+  s.data.holding[1] = 9;
+  s.answers(tcp_request("0002"), "0002 0000 0005 01 03 02 0007");
+  s.answers(write_3, write_3);
+  BOOST_TEST(s.data.holding[1] == 9);
+}
+
+BOOST_AUTO_TEST_CASE(a_sender_with_a_fixed_id_can_write_the_same_again_after_a_read) {
+  server_stage s{udp};
+  s.answers(write_3, write_3);
+  s.data.holding[1] = 9;
+  s.answers(tcp_request("0001"), tcp_reply("0001"));
+  s.answers(write_3, write_3);
+  BOOST_TEST(s.data.holding[1] == 3);
+}
+
 BOOST_AUTO_TEST_CASE(a_gateway_passes_answers_on_and_reports_its_own_failures) {
   server_stage s{tcp};
   const mb::virtual_link line{s.io.get_executor(), mb::line_settings{}};
@@ -159,6 +179,27 @@ BOOST_AUTO_TEST_CASE(a_gateway_passes_answers_on_and_reports_its_own_failures) {
   other.hears("0001 0000 0003 02 87 0B");
   bus.close();
   s.answers(tcp_request("0001"), "0001 0000 0003 01 83 0A");
+}
+
+BOOST_AUTO_TEST_CASE(a_gateway_lets_a_modest_client_in_between_the_requests_of_a_greedy_one) {
+  server_stage s{tcp};
+  const mb::virtual_link line{s.io.get_executor(), mb::line_settings{}};
+  mb::server devices{s.io.get_executor()};
+  devices.serve(1, s.data);
+  devices.accept_from(line.listener());
+  const mb::client bus{s.io.get_executor(), line.connector()};
+  s.server.serve(1, mb::gateway{bus});
+  peer greedy{s};
+  s.connect(greedy);
+  std::string flood;
+  for (int i = 0; i < 50; ++i) flood += tcp_request("0001");
+  greedy.sends(flood);
+  const auto greedy_replies = [&] { return greedy.heard.size() / 11; };
+  for (std::size_t turn = 1; turn <= 10; ++turn) {
+    s.answers(tcp_request("0002"), tcp_reply("0002"));
+    BOOST_TEST(greedy_replies() == turn);
+  }
+  BOOST_TEST(s.run_until([&] { return greedy_replies() == 50; }));
 }
 
 BOOST_AUTO_TEST_CASE(the_client_asks_for_identification_until_it_has_all) {

@@ -144,12 +144,15 @@ class connection final : public std::enable_shared_from_this<connection>, channe
     ++server_->counters.requests;
     current_.id = piece.id;
     current_.unit = piece.unit;
-    if (is_datagram()) {
+    is_datagram_write_ = is_datagram() && changes_state(piece.pdu);
+    if (is_datagram_write_) {
       current_.request.assign(piece.pdu);
       if (const pdu* earlier = recent_.reply_to(current_, now)) {
         current_.reply = *earlier;
         return send_reply(now);
       }
+    } else {
+      recent_.note_read(piece.id);
     }
     asked.broadcast ? broadcast(asked) : dispatch(asked, to, now);
   }
@@ -220,7 +223,7 @@ class connection final : public std::enable_shared_from_this<connection>, channe
     if (fault == errc::connection_lost && !is_serial()) return hang_up();
     if (current_.reply.empty()) return;
     if (fault != errc::ok) ++server_->counters.exceptions;
-    if (is_datagram() && changes_state(current_.request)) recent_.remember(current_, now);
+    if (is_datagram_write_) recent_.remember(current_, now);
     const auto earliest = is_serial() ? after(reader_.quiet_at(), server_->options.gap) : now;
     earliest > now ? void(reply_at_ = earliest) : send_reply(now);
   }
@@ -267,6 +270,7 @@ class connection final : public std::enable_shared_from_this<connection>, channe
   time_point reply_at_ = never;
   time_point last_request_;
   time_point stalled_since_ = never;
+  bool is_datagram_write_ = false;
   bool opened_ = false;
   bool closed_ = false;
 };

@@ -23,7 +23,7 @@ struct exchange {
 /// that the copy is answered and not carried out.
 class recent_writes {
  public:
-  /// The earlier reply, if `current` is a copy. Another request with the same id ends the memory.
+  /// The earlier reply, if `current` is a copy. Another write with the same id ends the memory.
   const pdu* reply_to(const exchange& current, time_point now) {
     std::erase_if(entries_, [&](const entry& each) {
       const bool same = each.done.unit == current.unit && each.done.request == current.request;
@@ -32,6 +32,11 @@ class recent_writes {
     const auto found = std::find_if(entries_.begin(), entries_.end(),
                                     [&](const entry& each) { return each.done.id == current.id; });
     return found == entries_.end() ? nullptr : &found->done.reply;
+  }
+
+  /// For a sender whose id never changes: after a read, the same write is a new one.
+  void note_read(std::uint16_t id) noexcept {
+    if (!entries_.empty() && entries_.back().done.id == id) entries_.pop_back();
   }
 
   void remember(const exchange& done, time_point now) {
