@@ -1,5 +1,8 @@
+import itertools
+import json
 import signal
 import socket
+import subprocess
 import unittest
 
 from tool import TOOL, ToolCase
@@ -122,6 +125,33 @@ class Devices(ToolCase):
         values = {line["name"]: line["value"] for line in self.lines("dump", url, "--device", "alfen")}
         self.assertEqual([values["voltage_l1"], values["current_l1"]], [230, 7.5])
         self.assertIn(b"charging", self.tool("status", url, "--device", "alfen").stdout)
+
+    def test_charge_ends_cleanly_on_a_signal_and_leaves_its_limit(self):
+        url = self.serving("simulate", ANY_PORT, "--device", "heidelberg")
+        for number, amps in {signal.SIGINT: 7, signal.SIGTERM: 9}.items():
+            charger, line = self.start(TOOL, "charge", url, "--device", "heidelberg", "--amps", amps)
+            self.assertEqual(line, f"holding {amps} A")
+            self.assertRaises(subprocess.TimeoutExpired, charger.wait, 0.2)
+            charger.send_signal(number)
+            self.assertEqual(charger.wait(30), 0)
+            self.assertEqual(self.read(url, "holding", 261), [amps * 10])
+
+    def test_status_watch_follows_a_change_and_goes_on_after_an_error(self):
+        simulator, line = self.start(TOOL, "simulate", ANY_PORT, "--device", "heidelberg")
+        url = line.removeprefix("listening on ")
+        self.tool("write", url, "holding", 261, 80)
+        watcher, first = self.start(TOOL, "status", url, "--device", "heidelberg", "--watch", "--json")
+        self.assertEqual(json.loads(first)["limit"], 8)
+
+        def soon_shows(wanted):
+            return any(wanted(json.loads(line)) for line in itertools.islice(watcher.stdout, 30))
+
+        self.tool("write", url, "holding", 261, 105)
+        self.assertTrue(soon_shows(lambda status: status.get("limit") == 10.5))
+        simulator.send_signal(signal.SIGSTOP)
+        self.assertTrue(soon_shows(lambda status: status.get("error") == "timeout"))
+        simulator.send_signal(signal.SIGCONT)
+        self.assertTrue(soon_shows(lambda status: "state" in status))
 
     def test_dump_shows_what_a_device_lacks_as_null(self):
         url = self.serving("serve", ANY_PORT, "--size", 8)

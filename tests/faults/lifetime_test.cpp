@@ -38,17 +38,59 @@ BOOST_AUTO_TEST_CASE(a_call_ended_at_any_stage_completes_once_and_tells_whether_
   }
 }
 
-BOOST_AUTO_TEST_CASE(cancelling_half_written_requests_leaves_the_stream_whole) {
-  client_stage s{serial_lines[1]};
-  auto way = mb::make_connector(s.port);
-  way.profile = {};
-  s.bus.emplace(s.io.get_executor(), way, mb::client_options{.timeout = 1h, .window = 64});
-  // The terminal takes less than these 16640 bytes before its reader has had a turn.
-  for (int i = 0; i < 64; ++i) s.asks("41" + std::string(504, 'A'));
-  while (s.bus->counters().requests == 0) s.io.run_one();
-  for (auto& each : s.calls) each.signal.emit(asio::cancellation_type::terminal);
-  for (const auto& each : s.calls) BOOST_TEST(s.end_of(each) == fails(errc::abandoned));
-  BOOST_TEST(s.run_until([&] { return s.device.heard.size() == 64 * 260; }));
+/// A window of the longest requests, of which a terminal has taken some and a part of the next.
+struct half_written : client_stage {
+  static constexpr std::size_t frame_size = 260;
+
+  half_written() : client_stage{serial_lines[1]} {
+    const auto make_channel = [this](const asio::any_io_executor& on) {
+      auto made = mb::make_connector(port).make_channel(on);
+      channel = made;
+      return made;
+    };
+    bus.emplace(io.get_executor(), mb::connector{{}, make_channel},
+                mb::client_options{.timeout = 1h, .window = 64});
+    const auto request = "41" + std::string(504, 'A');
+    for (std::uint8_t id = 1; id <= 64; ++id) {
+      asks(request);
+      const auto frame = test::hex("00" + test::to_hex({&id, 1}) + "0000 00FE 01" + request);
+      stream.insert(stream.end(), frame.begin(), frame.end());
+    }
+    while (bus->counters().requests == 0) io.run_one();
+    // Read past the event loop, which would let the client write the rest.
+    std::array<std::uint8_t, 4096> chunk{};
+    for (ssize_t size = 0; (size = ::read(pty->native_handle(), chunk.data(), chunk.size())) > 0;)
+      device.heard.insert(device.heard.end(), chunk.begin(), chunk.begin() + size);
+    BOOST_TEST_REQUIRE(device.heard.size() % frame_size != 0U);
+    BOOST_TEST_REQUIRE(channel.lock()->congested());
+  }
+
+  void every_call_is_abandoned_once() {
+    run_until([&] { return !calls.back().endings.empty(); });
+    wait(20ms);
+    for (const auto& each : calls) BOOST_TEST(end_of(each) == fails(errc::abandoned));
+  }
+
+  std::weak_ptr<mb::channel> channel;
+  test::bytes stream;
+};
+
+BOOST_FIXTURE_TEST_CASE(cancelling_half_written_requests_leaves_the_stream_whole, half_written) {
+  for (auto& each : calls) each.signal.emit(asio::cancellation_type::terminal);
+  every_call_is_abandoned_once();
+  run_until([&] { return device.heard.size() >= stream.size(); });
+  BOOST_TEST(device.heard == stream);
+}
+
+BOOST_AUTO_TEST_CASE(ending_a_client_with_a_half_written_request_sends_no_more_and_frees_the_link) {
+  for (const auto how : {ending::close, ending::destroy}) {
+    half_written s;
+    const auto written = s.device.heard;
+    how == ending::close ? s.bus->close() : s.bus.reset();
+    s.every_call_is_abandoned_once();
+    BOOST_TEST(s.device.heard == written);
+    BOOST_TEST(s.run_until([&] { return s.channel.expired(); }));
+  }
 }
 
 asio::awaitable<void> ask_for_ever(mb::connector way, std::shared_ptr<int> /*witness*/) {

@@ -1,20 +1,34 @@
 """Modbus/TCP Security, with certificates made here."""
 
 import asyncio
+import json
+import os
 import socket
 import ssl
 import subprocess
 import sys
 import tempfile
 import unittest
+import warnings
+from pathlib import Path
+from unittest import mock
 
 import pymodbus_server
 from pymodbus.client import AsyncModbusTlsClient
 from pymodbus.transaction import ModbusSocketFramer
-from tool import ToolCase
+from tool import TOOL, ToolCase
 
 ROLE = "1.3.6.1.4.1.50316.802.1=ASN1:"
 NEW_KEY = "-newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes"
+LAX_OPENSSL = """openssl_conf = start
+[start]
+ssl_conf = ssl
+[ssl]
+system_default = lax
+[lax]
+MinProtocol = TLSv1
+CipherString = DEFAULT:@SECLEVEL=0
+"""
 
 
 class Tls(ToolCase):
@@ -71,6 +85,51 @@ class Tls(ToolCase):
             with context.wrap_socket(socket.create_connection(("127.0.0.1", port), 30), server_hostname="localhost") as link:
                 link.recv(1)
         self.assertEqual(self.read(self.url(port, "guest"), "holding", 0), [0])
+
+    def test_a_server_refuses_tls_1_1_even_where_the_system_allows_it(self):
+        configuration = Path(self.folder, "lax.cnf")
+        configuration.write_text(LAX_OPENSSL)
+        with mock.patch.dict(os.environ, OPENSSL_CONF=str(configuration)):
+            port = self.port()
+
+        def version_agreed(offered):
+            context = pymodbus_server.tls_context(ssl.PROTOCOL_TLS_CLIENT, *self.files("operator"))
+            context.set_ciphers("DEFAULT:@SECLEVEL=0")
+            with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+                context.minimum_version = context.maximum_version = offered
+            with context.wrap_socket(socket.create_connection(("127.0.0.1", port), 30), server_hostname="localhost") as link:
+                return link.version()
+
+        with self.assertRaisesRegex(ssl.SSLError, "ALERT_PROTOCOL_VERSION"):
+            version_agreed(ssl.TLSVersion.TLSv1_1)
+        self.assertEqual(version_agreed(ssl.TLSVersion.TLSv1_2), "TLSv1.2")
+
+    def test_a_close_while_idle_costs_no_call(self):
+        context = pymodbus_server.tls_context(ssl.PROTOCOL_TLS_SERVER, *self.files("server"))
+        door = self.enterContext(socket.create_server(("127.0.0.1", 0)))
+        door.settimeout(30)
+        url = self.url(door.getsockname()[1], "operator", "127.0.0.1")
+        poller = self.enterContext(subprocess.Popen(
+            [TOOL, "read", url, "holding", "0", "--repeat", "3", "--interval", "1500", "--timeout", "30000", "--json"],
+            stdout=subprocess.PIPE))
+        self.addCleanup(poller.kill)
+
+        def answer_one_call(value):
+            connection = door.accept()[0]
+            connection.settimeout(30)
+            link = self.enterContext(context.wrap_socket(connection, server_side=True))
+            request = link.recv(12)
+            link.sendall(request[:2] + bytes([0, 0, 0, 5, 1, 3, 2, 0, value]))
+            self.assertEqual(json.loads(poller.stdout.readline()), {"values": [value]})
+            return link
+
+        answer_one_call(1).close()
+        # This time only TLS says goodbye, and the socket stays open.
+        link = answer_one_call(2)
+        link.setblocking(False)
+        self.assertRaises(ssl.SSLWantReadError, link.unwrap)
+        answer_one_call(3)
+        self.assertEqual(poller.wait(30), 0)
 
     def test_a_stalled_handshake_is_dropped(self):
         with socket.create_connection(("127.0.0.1", self.port()), 30) as link:
