@@ -23,28 +23,35 @@ def require(holds, finding):
 
 
 class Peer:
+    living = []
+
     def __init__(self, name, *words):
         self.name = name
         # The C library counts the blocks in its thread cache as in use.
         environment = {**os.environ, "GLIBC_TUNABLES": "glibc.malloc.tcache_count=0"}
+        # In the shell's session, a frozen peer would get SIGHUP if that shell ended.
         self.process = subprocess.Popen([os.environ["SOAK_PEER"], *map(str, words)], env=environment,
-                                        stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+                                        stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True)
+        Peer.living.append(self)
 
     def __enter__(self):
         return self
 
     def __exit__(self, failure, *_):
+        Peer.living.remove(self)
         self.process.kill()
         self.process.communicate()
         require(failure or self.process.returncode == -signal.SIGKILL,
                 f"{self.name} ended by itself, with status {self.process.returncode}")
 
     def ask(self, command=b"?"):
-        require(self.process.poll() is None, f"{self.name} ended with status {self.process.returncode}")
+        for peer in Peer.living:
+            require(peer.process.poll() is None, f"{peer.name} ended by itself, with status {peer.process.returncode}")
         os.write(self.process.stdin.fileno(), command)
         require(select.select([self.process.stdout], [], [], PATIENCE)[0], f"{self.name} hangs")
         line = self.process.stdout.readline()
-        require(line, f"{self.name} ended")
+        if not line:
+            raise AssertionError(f"{self.name} ended by itself, with status {self.process.wait(PATIENCE)}")
         return json.loads(line)
 
     def wait_until(self, holds, finding):
