@@ -27,7 +27,7 @@ target_link_libraries(comodbus INTERFACE comodbus::core comodbus::asio)
 # For our own programs only.
 add_library(comodbus-warnings INTERFACE)
 target_compile_options(comodbus-warnings INTERFACE
-  -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-missing-field-initializers
+  -Wall -Wextra -Wpedantic -Wshadow -Wconversion
   $<$<BOOL:${COMODBUS_BUILD_TESTS}>:-Werror>)
 
 if(COMODBUS_BUILD_TESTS)

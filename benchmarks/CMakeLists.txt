@@ -9,6 +9,9 @@ foreach(name decode decode-portable)
 endforeach()
 target_compile_definitions(decode-portable PRIVATE COMODBUS_PORTABLE)
 
+add_executable(allocate allocate.cpp)
+target_link_libraries(allocate PRIVATE comodbus::core comodbus-warnings benchmark::benchmark)
+
 add_executable(sockets sockets.cpp)
 target_link_libraries(sockets PRIVATE comodbus::comodbus comodbus-warnings PkgConfig::libmodbus)
 

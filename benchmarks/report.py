@@ -21,7 +21,7 @@ def measure(folder, quick):
     """The median of each figure, by name. Times are in nanoseconds."""
     values = collections.defaultdict(list)
     repeats = 7 if quick else 15
-    for program in ("decode", "decode-portable"):
+    for program in ("decode", "decode-portable", "allocate"):
         output = subprocess.check_output([
             folder / program, "--benchmark_format=json", "--benchmark_enable_random_interleaving=true",
             f"--benchmark_repetitions={repeats}", f"--benchmark_min_time={0.03 if quick else 0.1}"])
@@ -55,6 +55,8 @@ def print_tables(figures):
           f"\n- A request costs that server {figures['cpu/100'] / 1000:.1f} µs of CPU among 100 connections and "
           f"{figures['cpu/10000'] / 1000:.1f} µs among 10,000.\n- On a pseudo-terminal a request follows t3.5 by "
           f"{figures['gap/least'] / 1000:.0f} µs at least and {figures['gap/median'] / 1000:.0f} µs at the median.")
+    print(f"- Sharing a site's current takes {figures['allocate/16'] / 1000:.1f} µs for 16 wallboxes and "
+          f"{figures['allocate/160'] / 1000:.0f} µs for 160.")
 
 
 def compile_probe(name, *flags):

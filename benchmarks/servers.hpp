@@ -36,7 +36,7 @@ inline int without_delay(int socket) {
 }
 
 inline sockaddr_in loopback(std::uint16_t port) {
-  return {AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}};
+  return {AF_INET, htons(port), {htonl(INADDR_LOOPBACK)}, {}};
 }
 
 using announcer = std::function<void(std::uint16_t port)>;
@@ -56,7 +56,7 @@ inline int listen_anywhere(const announcer& announce) {
 inline void our_server(const announcer& announce) {
   asio::io_context io{1};
   mb::tables data{registers};
-  std::iota(data.holding.begin(), data.holding.end(), std::uint16_t{});
+  std::iota(data.holding_registers.begin(), data.holding_registers.end(), std::uint16_t{});
   mb::server server{io.get_executor(), {.max_connections = 20'000}};
   server.serve(mb::any_unit, data);
   announce(

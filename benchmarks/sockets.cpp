@@ -136,7 +136,7 @@ void many_connections(std::size_t count) {
 void serial_gap() {
   asio::io_context io{1};
   mb::tables data{registers};
-  data.holding.back() = registers - 1;
+  data.holding_registers.back() = registers - 1;
   mb::pseudo_terminal cable{io.get_executor()};
   mb::server server{io.get_executor()};
   server.serve(1, data);

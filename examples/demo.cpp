@@ -39,7 +39,7 @@ asio::awaitable<void> demo(asio::any_io_executor executor) {
     const auto simulated = mb::simulation::make_wallbox(make.name, executor);
     if (!simulated || make.name.starts_with("ebee-")) continue;
     simulated->plug_in();
-    mb::server server{executor, simulated->server_rules()};
+    mb::server server{executor, simulated->server_options()};
     server.serve(simulated->units(1), *simulated);
     mb::pseudo_terminal cable{executor};
     if (make.line) server.accept_from(cable.listener());

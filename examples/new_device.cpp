@@ -19,7 +19,7 @@ int main() {
   mb::virtual_clock clock{io};
   const mb::virtual_link line{io.get_executor(), mb::line_settings{.baud = 9600}};
 
-  mb::bank stand_in{heat_pump::map};
+  mb::bank<heat_pump::map> stand_in;
   stand_in.set(heat_pump::flow, 41.5).value();
   stand_in.after_write(heat_pump::target,
                        [&](int celsius) { stand_in.set(heat_pump::power, 30 * celsius).value(); });

@@ -9,7 +9,7 @@ constexpr mb::holding<261, std::uint16_t, mb::scale<1, 10>> max_current{"max_cur
 
 asio::awaitable<void> charge(asio::any_io_executor executor) {
   mb::tables device{300};  // stands in for a wallbox
-  device.input[9] = 325;
+  device.input_registers[9] = 325;
   mb::server server{executor};
   server.serve(1, device);
 

@@ -1,7 +1,7 @@
 // The commands that ask any device.
 #include <thread>
 
-#include "blocking_client.hpp"
+#include "command_link.hpp"
 #include "commands.hpp"
 #include "fields.hpp"
 #include "output.hpp"
@@ -25,7 +25,7 @@ exit_status read(const arguments& given) {
   const auto info = field_of(given, given.count);
   const std::size_t count =
       given.type == "string" ? given.count : std::size_t{given.count} * info.count;
-  blocking_client bus{given, given.client_options()};
+  command_link bus{given, given.client_options()};
   exit_status worst = done;
   for (std::uint64_t poll = 1; worst != bad_usage; ++poll) {
     const auto next =
@@ -53,7 +53,7 @@ exit_status write(const arguments& given) {
     }
     values.insert(values.end(), encoded->begin(), encoded->end());
   }
-  blocking_client bus{given, given.client_options()};
+  command_link bus{given, given.client_options()};
   const auto send = [&](auto one, auto several) {
     return values.size() == 1 ? bus.ask(given.unit_or(1), one) : bus.ask(given.unit_or(1), several);
   };
@@ -75,7 +75,7 @@ exit_status write(const arguments& given) {
 
 exit_status scan(const arguments& given) {
   if (given.first > given.last) throw std::invalid_argument{"--first is above --last"};
-  blocking_client bus{given, given.client_options(100)};
+  command_link bus{given, given.client_options(100)};
   bool any = false;
   for (auto unit = given.unit.value_or(given.first); unit <= given.unit.value_or(given.last);
        ++unit) {

@@ -4,7 +4,7 @@
 #include <csignal>
 #include <thread>
 
-#include "blocking_client.hpp"
+#include "command_link.hpp"
 #include "commands.hpp"
 #include "fields.hpp"
 #include "output.hpp"
@@ -85,7 +85,7 @@ asio::awaitable<void> hold(const arguments& given, mb::wallbox& box, mb::timer& 
 exit_status dump(const arguments& given) try {
   auto options = given.client_options();
   if (given.device == "heidelberg") options.gap = mb::heidelberg_wallbox::gap;
-  blocking_client bus{given, options};
+  command_link bus{given, options};
   const auto unit = bus.unit(unit_of(given));
   auto map = map_of(given, unit.id());
   if (given.device == "alfen" && !given.order) {
@@ -93,7 +93,7 @@ exit_status dump(const arguments& given) try {
     map =
         device_of(given).find_map(unit.id(), bus.run(mb::detect_alfen_order(socket)).value())->map;
   }
-  const auto variant = bus.run(mb::identify(unit, device_of(given))).value();
+  const auto variant = bus.run(mb::detect_variant(unit, device_of(given))).value();
   const auto found =
       bus.run(mb::read_fields(unit, map, {map.fields().begin(), map.fields().end()}, variant))
           .value();
@@ -115,7 +115,7 @@ exit_status dump(const arguments& given) try {
 }
 
 exit_status status(const arguments& given) {
-  blocking_client bus{given, given.client_options()};
+  command_link bus{given, given.client_options()};
   const auto box = mb::make_wallbox(given.device, bus.unit(unit_of(given)), {given.order});
   const auto meter = mb::make_meter(given.device, bus.unit(unit_of(given)));
   const auto summarise = [](const mb::readings& seen) { return summary_of(seen); };

@@ -76,7 +76,7 @@ exit_status simulate(const arguments& given) {
   auto& device = box ? static_cast<mb::simulation::device&>(*box) : *meter;
   const auto id = given.unit_or(1);
   return run_server(io, given, has_one_id(given) ? device.units(id) : mb::any_unit, device,
-                    device.server_rules());
+                    device.server_options());
 }
 
 exit_status gateway(const arguments& given) {

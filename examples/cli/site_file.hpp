@@ -71,8 +71,8 @@ inline mb::charger_options charger_in(const json_fields& fields, double failsafe
   options.failsafe_amps = fields.has("failsafe") ? fields.number("failsafe") : failsafe_amps;
   if (fields.has("max_amps")) options.max_amps = fields.number("max_amps");
   if (fields.has("order")) {
-    options.driver.order =
-        fields.choice("order", {"abcd", "cdab"}) == 0 ? mb::byte_order::abcd : mb::byte_order::cdab;
+    fields.choice("order", {"abcd", "cdab"});
+    options.driver.order = mb::parse_byte_order(fields.text("order"));
   }
   return options;
 }

@@ -36,7 +36,7 @@ class car_park {
     wire* way;
     std::uint8_t unit;
     std::shared_ptr<mb::simulation::wallbox> box;
-    std::optional<mb::simulation::car> car;
+    std::optional<mb::simulation::car> car{};
 
     void plug_in(mb::simulation::car arriving = {}) { box->plug_in(*(car = arriving)); }
     void unplug() {

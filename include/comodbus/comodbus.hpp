@@ -1,9 +1,15 @@
 #pragma once
 
 // Client, server and registers. Devices, charging, simulation and TLS are included by name.
+#include <asio/co_spawn.hpp>
+#include <asio/detached.hpp>
+#include <asio/io_context.hpp>
+
+#include <comodbus/client/blocking_client.hpp>
 #include <comodbus/client/client.hpp>
 #include <comodbus/registers/bank.hpp>
 #include <comodbus/registers/field_queries.hpp>
+#include <comodbus/registers/raw_values.hpp>
 #include <comodbus/server/gateway.hpp>
 #include <comodbus/server/server.hpp>
 #include <comodbus/server/tables.hpp>

@@ -61,7 +61,7 @@ struct site {
   mb::client bus{io.get_executor(), link.connector()};
   std::unique_ptr<mb::simulation::wallbox> real;
   std::unique_ptr<mb::wallbox> box;
-  mb::server server{io.get_executor(), real->server_rules()};
+  mb::server server{io.get_executor(), real->server_options()};
   requests writes;
 };
 
@@ -214,9 +214,9 @@ BOOST_AUTO_TEST_CASE(ebee_names_its_faults_and_copes_with_old_firmware_and_missi
   mb::tables passing{1200};
   s.server.serve(1, passing);
   mb::ebee_wallbox other{s.bus.unit(1)};
-  passing.holding[220] = passing.holding[221] = 0xFFFF;
+  passing.holding_registers[220] = passing.holding_registers[221] = 0xFFFF;
   BOOST_TEST(!s.clock.run(other.status())->watts.has_value());
-  passing.holding[220] = 0;
+  passing.holding_registers[220] = 0;
   BOOST_TEST((s.clock.run(other.status())->watts == 65535.0));
   BOOST_TEST(s.writes_of(other.set_dlm_limit({16, 20, 32})) ==
              requests{"10 02 65 00 03 06 00 10 00 14 00 20"});
@@ -247,8 +247,8 @@ BOOST_AUTO_TEST_CASE(the_meters_read_alike) {
     s.server.serve(2, *real);
     real->set_load({10, 20, -5});
     s.clock.run_for(1h);
-    const auto meter = mb::make_meter(name, s.bus.unit(2)).value();
-    const auto seen = s.clock.run(meter.read()).value();
+    const auto meter = mb::make_meter(name, s.bus.unit(2));
+    const auto seen = s.clock.run(meter->read()).value();
     BOOST_TEST((seen.amps[1] == 20.0 && seen.volts[2] == 230.0 && seen.watts == 5750.0 &&
                 seen.watt_hours == 5750.0),
                name);

@@ -85,7 +85,7 @@ struct meddler : mb::handler {
     if (trick == refuses) return mb::errc::server_device_busy;
     if (trick == ignores) return mb::errc::ok;
     const auto fault = real.write_registers(address, values);
-    return trick == drops_reply ? mb::errc::timeout : fault;
+    return trick == drops_reply ? mb::errc::no_reply : fault;
   }
 
   mb::handler& real;

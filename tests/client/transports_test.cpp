@@ -45,7 +45,7 @@ struct served_tables {
 BOOST_FIXTURE_TEST_CASE(sockets_carry_each_framing, served_tables) {
   for (const std::string scheme : {"tcp", "rtu+tcp", "ascii+tcp", "udp"}) {
     for (const auto* host : {"127.0.0.1", "localhost"}) {
-      data.holding.assign(10, 0);
+      data.holding_registers.assign(10, 0);
       exercise(server.listen(scheme + "://" + host + ":0").value());
     }
   }
@@ -73,7 +73,7 @@ BOOST_FIXTURE_TEST_CASE(a_virtual_bus_takes_wire_time, served_tables) {
 }
 
 BOOST_FIXTURE_TEST_CASE(blocking_code_calls_from_its_own_thread, served_tables) {
-  data.input[3] = 42;
+  data.input_registers[3] = 42;
   const mb::client bus{io.get_executor(), server.listen("tcp://127.0.0.1:0").value()};
   std::thread loop{[&] { io.run(); }};
   const auto words = bus.unit(1).read_input_registers(3, 1, asio::use_future).get();

@@ -27,11 +27,11 @@ asio::awaitable<void> follow_the_sun(mb::wallbox& box, const double& surplus_wat
 struct garage {
   asio::io_context io;
   mb::virtual_clock clock{io};
-  mb::virtual_link line{io.get_executor(), mb::line_settings{.baud = 19200}};
+  mb::virtual_link line{io, mb::line_settings{.baud = 19200}};
   std::unique_ptr<mb::simulation::wallbox> simulated =
-      mb::simulation::make_wallbox("heidelberg", io.get_executor());
-  mb::server server{io.get_executor(), simulated->server_rules()};
-  mb::client bus{io.get_executor(), line.connector()};
+      mb::simulation::make_wallbox("heidelberg", io);
+  mb::server server{io, simulated->server_options()};
+  mb::client bus{io, line.connector()};
   std::unique_ptr<mb::wallbox> box = mb::make_wallbox("heidelberg", bus.unit(1));
   double surplus_watts = 6900;
 

@@ -1,7 +1,7 @@
 // The part without Asio, over byte buffers. The PDUs are the specification's example of function 3.
 #include <boost/test/unit_test.hpp>
 #include <chrono>
-#include <comodbus/protocol/line_reader.hpp>
+#include <comodbus/protocol/frame_reader.hpp>
 #include <comodbus/protocol/respond.hpp>
 #include <comodbus/protocol/transaction_table.hpp>
 #include <comodbus/registers/bank.hpp>
@@ -18,7 +18,7 @@ constexpr mb::holding<107, std::uint16_t, mb::scale<1, 10>> level{"level", "%"};
 constexpr mb::holding<108, std::uint32_t> total{"total", "l"};
 constexpr mb::register_map tank{level, total};
 
-constexpr mb::line_profile rtu_line{.framing = mb::framing::rtu,
+constexpr mb::link_profile rtu_line{.framing = mb::framing::rtu,
                                     .medium = mb::medium::serial,
                                     .timing = mb::timing_of({.baud = 9600})};
 
@@ -41,13 +41,15 @@ bytes client_turn(mb::transaction_table& table, mb::bytes_view input, mb::time_p
 }
 
 /// The same for a server of unit 17.
-bytes server_turn(mb::line_reader& reader, mb::handler& device, mb::bytes_view input,
+bytes server_turn(mb::frame_reader& reader, mb::handler& device, mb::bytes_view input,
                   mb::time_point now) {
   bytes output;
   while (const auto frame = reader.next(input, now)) {
-    if (frame->status != mb::frame_status::valid || frame->unit != 17) continue;
+    if (frame->status != mb::frame_status::valid) continue;
+    const auto asked = mb::decode_request(*frame, reader.profile().framing);
+    if (asked.unit != 17 && !asked.broadcast) continue;
     mb::pdu reply;
-    mb::respond(device, mb::decode_request(frame->pdu, frame->unit), reply);
+    mb::respond(device, asked, reply);
     if (reply.empty()) continue;
     mb::frame_buffer wire;
     mb::append_frame(wire, reader.profile().framing, frame->unit, reply, frame->id);
@@ -88,16 +90,16 @@ BOOST_FIXTURE_TEST_CASE(a_client_times_out_by_the_time_it_is_told, asking_client
 }
 
 BOOST_AUTO_TEST_CASE(a_server_answers_rtu_and_mbap) {
-  mb::bank values{tank};
+  mb::bank<tank> values;
   values.set(level, 55.5).value();
   values.set(total, 100).value();
   const mb::time_point now{1h};
 
-  mb::line_reader serial{rtu_line};
+  mb::frame_reader serial{rtu_line};
   serial.expect(mb::rtu_expectation::requests_for(17));
   BOOST_TEST(server_turn(serial, values, rtu_request(), now) == rtu_reply());
 
-  mb::line_reader tcp{mb::line_profile{}};
+  mb::frame_reader tcp{mb::link_profile{}};
   const bytes header{0x00, 0x01, 0x00, 0x00, 0x00, 0x06, 0x11};
   const bytes body{0x03, 0x00, 0x6B, 0x00, 0x03};
   const bytes reply{0x00, 0x01, 0x00, 0x00, 0x00, 0x09, 0x11, 0x03,

@@ -20,6 +20,10 @@ constexpr mb::holding<0, mb::text<8>, mb::read_only> serial{"serial"};
 constexpr mb::register_map map{voltage, power, frequency, heat, serial};
 }  // namespace meter
 
+static_assert(std::same_as<mb::value_of<mb::input<0, std::uint16_t, mb::scale<1>>>, double>);
+static_assert(mb::input<0, float, mb::in_order<mb::byte_order::cdab>>{}.info().order ==
+              meter::voltage.info().order);
+
 struct sample {
   std::string serial;
   float volts = 0;
@@ -33,15 +37,15 @@ asio::awaitable<sample> poll_meter(mb::remote_unit unit) {
   const auto values =
       co_await unit.read(meter::map, meter::voltage, meter::power, meter::frequency, meter::heat);
   const auto [volts, watts, hertz, celsius] = values.value();
-  co_return sample{std::string{serial.value()}, volts, watts, hertz, celsius};
+  co_return sample{serial.value().str(), volts, watts, hertz, celsius};
 }
 
 /// Polls a server on loopback that holds these input registers.
 sample poll_meter_holding(const std::vector<std::uint16_t>& input) {
   asio::io_context io;
   mb::tables device;
-  device.input = input;
-  device.holding = {0x4142, 0x3132, 0x3300, 0x0000};
+  device.input_registers = input;
+  device.holding_registers = {0x4142, 0x3132, 0x3300, 0x0000};
   mb::server server{io.get_executor()};
   server.serve(1, device);
 

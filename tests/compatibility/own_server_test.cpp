@@ -13,15 +13,15 @@ namespace mb = comodbus;
 
 namespace heater {
 enum class mode : std::uint16_t { off, eco, boost };
-constexpr mb::input<0, std::int16_t, mb::scale<1, 10>> temperature{"temperature", "°C"};
-constexpr mb::holding<0, mode, mb::range<0, 2>> program{"program"};
-constexpr mb::holding<1, std::uint16_t, mb::scale<1, 10>, mb::range<50, 300>> target{"target",
-                                                                                     "°C"};
-constexpr mb::register_map map{temperature, program, target};
+inline constexpr mb::input<0, std::int16_t, mb::scale<1, 10>> temperature{"temperature", "°C"};
+inline constexpr mb::holding<0, mode, mb::range<0, 2>> program{"program"};
+inline constexpr mb::holding<1, std::uint16_t, mb::scale<1, 10>, mb::range<50, 300>> target{
+    "target", "°C"};
+inline constexpr mb::register_map map{temperature, program, target};
 }  // namespace heater
 
 struct controller {
-  mb::bank_for<heater::map> values{heater::map};
+  mb::bank<heater::map> values;
   std::vector<double> targets;
 
   controller() {
@@ -73,6 +73,31 @@ BOOST_FIXTURE_TEST_CASE(a_hook_refuses_the_whole_request, served_heater) {
   run(bus.unit(1).write_registers(0, boost_to_25)).value();
   BOOST_TEST((device.values.get(heater::program) == heater::mode::boost));
   BOOST_TEST(device.targets == std::vector{25.0});
+}
+
+inline constexpr mb::holding<0, std::uint16_t> low;
+inline constexpr mb::holding<1, std::uint16_t> high;
+inline constexpr mb::register_map band{low, high};
+
+BOOST_FIXTURE_TEST_CASE(a_hook_checks_one_field_against_another, served_heater) {
+  mb::bank<band> values;
+  const auto in_order = [&](std::uint16_t /*written*/) {
+    return values.staged(low) < values.staged(high) ? mb::errc::ok : mb::errc::illegal_data_value;
+  };
+  values.before_write(low, in_order);
+  values.before_write(high, in_order);
+  server.serve(2, values);
+  run(bus.unit(2).write_registers(0, {5, 25})).value();
+  BOOST_TEST(run(bus.unit(2).write_registers(0, {24, 10})).error().value() == 3);
+  BOOST_TEST(values.staged(low) == 5);
+  BOOST_TEST(run(bus.unit(2).write_registers(0, {28, 29})).has_value());
+}
+
+BOOST_FIXTURE_TEST_CASE(a_timeout_passed_on_by_a_handler_is_exception_4, served_heater) {
+  server.serve(2, [](const mb::request&) -> asio::awaitable<mb::result<mb::pdu>> {
+    co_return mb::errc::timeout;
+  });
+  BOOST_TEST(run(bus.unit(2).read_coils(0, 1)).error().value() == 4);
 }
 
 asio::awaitable<mb::result<mb::pdu>> answer_later(controller& device, const mb::request& asked) {

@@ -17,22 +17,22 @@ constexpr mb::holding<0, std::uint16_t, mb::scale<1, 10>> limit{"limit", "A"};
 BOOST_AUTO_TEST_CASE(callbacks) {
   asio::io_context io;
   mb::tables device{1};
-  mb::server server{io.get_executor()};
+  mb::server server{io};
   server.serve(1, device);
-  const mb::client bus{io.get_executor(), server.listen("tcp://127.0.0.1:0").value()};
+  const mb::client bus{io, server.listen("tcp://127.0.0.1:0").value()};
   const auto box = bus.unit(1);
 
   std::optional<double> amps;
   box.write(limit, 10.5, [&](mb::result<void> written) {
     written.value();
-    box.execute(mb::queries::read(limit), [&](mb::result<double> read) {
+    box.read(limit, [&](mb::result<double> read) {
       amps = read.value();
       server.close();
     });
   });
   io.run();
 
-  BOOST_TEST(device.holding[0] == 105);
+  BOOST_TEST(device.holding_registers[0] == 105);
   BOOST_TEST(amps.value() == 10.5);
 }
 
@@ -57,7 +57,15 @@ struct remote_device {
   }
 };
 
-BOOST_FIXTURE_TEST_CASE(blocking_without_a_thread, remote_device) {
+BOOST_FIXTURE_TEST_CASE(blocking, remote_device) {
+  mb::blocking_client bus{url, {.timeout = 10s}};
+  const auto box = bus.unit(1);
+  bus.run(box.write(limit, 16)).value();
+  const auto words = bus.run(box.read_holding_registers(0, 1));
+  BOOST_TEST(words.value()[0] == 160);
+}
+
+BOOST_FIXTURE_TEST_CASE(futures_without_a_thread, remote_device) {
   asio::io_context io;
   const mb::client bus{io.get_executor(), url, {.timeout = 10s}};
 
@@ -71,13 +79,12 @@ BOOST_FIXTURE_TEST_CASE(blocking_without_a_thread, remote_device) {
 
 BOOST_FIXTURE_TEST_CASE(futures_from_several_threads, remote_device) {
   asio::thread_pool background{1};
-  mb::client bus{background.get_executor(), url, {.timeout = 10s}};
+  mb::client bus{background, url, {.timeout = 10s}};
   const auto box = bus.unit(1);
 
   box.write(limit, 6.5, asio::use_future).get().value();
-  auto elsewhere = std::async(std::launch::async, [box] {
-    return box.execute(mb::queries::read(limit), asio::use_future).get();
-  });
+  auto elsewhere =
+      std::async(std::launch::async, [box] { return box.read(limit, asio::use_future).get(); });
   const auto words = box.read_holding_registers(0, 1, asio::use_future).get();
   const auto amps = elsewhere.get();
 

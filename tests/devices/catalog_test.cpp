@@ -112,7 +112,7 @@ BOOST_AUTO_TEST_CASE(names_are_unique_and_features_can_be_probed) {
 }
 
 void check_dump(mb::map_view map, const mb::device_variant& variant) {
-  mb::bank<160, 1200> device{map};
+  mb::sized_bank<160, 1200> device{map};
   device.emulate(variant);
   device.refuse_partial_reads();
   std::vector<mb::field_info> wanted;

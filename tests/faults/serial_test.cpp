@@ -112,7 +112,7 @@ BOOST_AUTO_TEST_CASE(a_server_keeps_out_of_its_neighbours_traffic) {
     s.answers(rtu_request, rtu_reply);
     s.master.sends("02 03 08" + write_3 + "00 00");  // a write to us, inside a damaged reply
     s.master.hears_nothing_for(100ms);
-    BOOST_TEST(s.data.holding[1] == 0);
+    BOOST_TEST(s.data.holding_registers[1] == 0);
     s.answers("01 41 C0 10", "01 C1 01 B0 50");
   }
 }
@@ -137,7 +137,7 @@ BOOST_AUTO_TEST_CASE(a_broadcast_is_never_answered_and_delays_only_the_next_requ
     if (s.clock) BOOST_TEST((s.now() - sent) / 1ms == 100 + 17);  // 15 characters
     server_stage served{line};
     served.answers(broadcast + rtu_request, rtu_reply);
-    BOOST_TEST(served.data.holding[1] == 3);
+    BOOST_TEST(served.data.holding_registers[1] == 3);
   }
 }
 
@@ -261,7 +261,7 @@ BOOST_AUTO_TEST_CASE(both_roles_reopen_a_port_that_was_unplugged) {
 
   s.bus.reset();
   mb::tables data{1};
-  data.holding[0] = 42;
+  data.holding_registers[0] = 42;
   mb::server server{s.io.get_executor()};
   server.serve(1, data);
   server.listen("rtu://" + name.string()).value();

@@ -31,7 +31,7 @@ inline std::string fails(std::error_code error) { return error.message(); }
 enum class wire : std::uint8_t { virtual_link, pty, loopback };
 
 struct setting {
-  mb::line_profile profile;
+  mb::link_profile profile;
   script::wire wire = wire::virtual_link;
 };
 
@@ -197,7 +197,7 @@ struct client_stage : stage {
 struct server_stage : stage {
   explicit server_stage(const setting& on, mb::server_options options = {})
       : stage{on}, server{io.get_executor(), std::move(options)} {
-    data.holding[0] = 42;
+    data.holding_registers[0] = 42;
     server.serve(1, data);
     if (on.wire == wire::loopback) {
       url = server.listen("tcp://127.0.0.1:0").value();

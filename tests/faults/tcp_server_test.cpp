@@ -137,29 +137,29 @@ BOOST_AUTO_TEST_CASE(access_can_be_limited) {
 BOOST_AUTO_TEST_CASE(a_write_that_the_network_repeats_is_applied_once) {
   server_stage s{udp};
   s.answers(write_3, write_3);
-  s.data.holding[1] = 9;
+  s.data.holding_registers[1] = 9;
   s.answers(write_3, write_3);
-  BOOST_TEST(s.data.holding[1] == 9);
+  BOOST_TEST(s.data.holding_registers[1] == 9);
 }
 
 BOOST_AUTO_TEST_CASE(a_read_is_never_answered_from_memory_and_leaves_other_ids_remembered) {
   server_stage s{udp};
   s.answers(write_3, write_3);
   s.answers(tcp_request("0002"), tcp_reply("0002"));
-  s.data.holding[0] = 7;
-  s.data.holding[1] = 9;
+  s.data.holding_registers[0] = 7;
+  s.data.holding_registers[1] = 9;
   s.answers(tcp_request("0002"), "0002 0000 0005 01 03 02 0007");
   s.answers(write_3, write_3);
-  BOOST_TEST(s.data.holding[1] == 9);
+  BOOST_TEST(s.data.holding_registers[1] == 9);
 }
 
 BOOST_AUTO_TEST_CASE(a_sender_with_a_fixed_id_can_write_the_same_again_after_a_read) {
   server_stage s{udp};
   s.answers(write_3, write_3);
-  s.data.holding[1] = 9;
+  s.data.holding_registers[1] = 9;
   s.answers(tcp_request("0001"), tcp_reply("0001"));
   s.answers(write_3, write_3);
-  BOOST_TEST(s.data.holding[1] == 3);
+  BOOST_TEST(s.data.holding_registers[1] == 3);
 }
 
 BOOST_AUTO_TEST_CASE(a_gateway_passes_answers_on_and_reports_its_own_failures) {
@@ -204,11 +204,11 @@ BOOST_AUTO_TEST_CASE(a_gateway_lets_a_modest_client_in_between_the_requests_of_a
 
 BOOST_AUTO_TEST_CASE(the_client_asks_for_identification_until_it_has_all) {
   server_stage s{tcp};
-  s.data.identity[0x80] = s.data.identity[0xFF] = std::string(200, 'x');
+  s.data.identification[0x80] = s.data.identification[0xFF] = std::string(200, 'x');
   const mb::client bus{s.io.get_executor(), s.link.connector()};
   const auto found =
       s.clock->run(bus.unit(1).read_identification(mb::identification_level::extended));
-  BOOST_TEST((found.value().objects == s.data.identity));
+  BOOST_TEST((found.value().objects == s.data.identification));
   BOOST_TEST(bus.counters().requests == 2U);
 }
 

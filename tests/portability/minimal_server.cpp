@@ -24,9 +24,9 @@ int main() {
   for (;;) {
     auto input = uart_receive();  // may be empty: silence ends frames too
     while (const auto frame = framer.next(input, board_time())) {
-      if (frame->status != mb::frame_status::valid || frame->unit != 1) continue;
+      if (frame->status != mb::frame_status::valid || frame->unit > 1) continue;
       mb::pdu reply;
-      mb::respond(device, mb::decode_request(frame->pdu, frame->unit), reply);
+      mb::respond(device, mb::decode_request(*frame, mb::framing::rtu), reply);
       mb::frame_buffer wire;
       if (!reply.empty()) uart_send(mb::append_frame(wire, mb::framing::rtu, 1, reply));
     }

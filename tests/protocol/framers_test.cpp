@@ -1,4 +1,4 @@
-#include <comodbus/protocol/line_reader.hpp>
+#include <comodbus/protocol/frame_reader.hpp>
 
 #include <boost/test/unit_test.hpp>
 
@@ -13,10 +13,10 @@ using test::to_hex;
 using frames = std::vector<std::string>;
 
 constexpr auto timing = mb::timing_of({.baud = 9600});
-constexpr mb::line_profile rtu{mb::framing::rtu, mb::medium::serial, timing};
+constexpr mb::link_profile rtu{mb::framing::rtu, mb::medium::serial, timing};
 
 struct receiver {
-  explicit receiver(const mb::line_profile& profile, const mb::rtu_expectation& expected = {})
+  explicit receiver(const mb::link_profile& profile, const mb::rtu_expectation& expected = {})
       : reader{profile} {
     reader.expect(expected);
   }
@@ -32,7 +32,7 @@ struct receiver {
     hear({});
   }
 
-  mb::line_reader reader;
+  mb::frame_reader reader;
   mb::time_point now{1h};
   frames found;
 };

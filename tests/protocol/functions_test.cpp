@@ -60,9 +60,9 @@ BOOST_FIXTURE_TEST_CASE(bits_are_read, served) {
 }
 
 BOOST_FIXTURE_TEST_CASE(registers_are_read, served) {
-  device.holding[107] = 555;
-  device.holding[109] = 100;
-  device.input[8] = 10;
+  device.holding_registers[107] = 555;
+  device.holding_registers[109] = 100;
+  device.input_registers[8] = 10;
   BOOST_TEST((exchange(queries::read_registers{mb::table::holding, 107, 3}, "03 00 6B 00 03",
                        "03 06 02 2B 00 00 00 64") == mb::register_values{555, 0, 100}));
   exchange(queries::read_registers{mb::table::input, 8, 1}, "04 00 08 00 01", "04 02 00 0A");
@@ -75,22 +75,22 @@ BOOST_FIXTURE_TEST_CASE(coils_and_registers_are_written, served) {
   exchange(queries::write_coils{19, bits}, "0F 00 13 00 0A 02 CD 01", "0F 00 13 00 0A");
   BOOST_TEST(std::equal(bits.begin(), bits.end(), device.coils.begin() + 19));
   exchange(queries::write_register{1, 3}, "06 00 01 00 03", "06 00 01 00 03");
-  BOOST_TEST(device.holding[1] == 3);
+  BOOST_TEST(device.holding_registers[1] == 3);
   exchange(queries::write_registers{1, words{10, 258}}, "10 00 01 00 02 04 00 0A 01 02",
            "10 00 01 00 02");
-  BOOST_TEST(device.holding[2] == 258);
-  device.holding[4] = 0x12;
+  BOOST_TEST(device.holding_registers[2] == 258);
+  device.holding_registers[4] = 0x12;
   exchange(queries::mask_write_register{4, 0xF2, 0x25}, "16 00 04 00 F2 00 25",
            "16 00 04 00 F2 00 25");
-  BOOST_TEST(device.holding[4] == 0x17);
+  BOOST_TEST(device.holding_registers[4] == 0x17);
 }
 
 BOOST_FIXTURE_TEST_CASE(function_23_writes_first_and_checks_both_ranges, served) {
-  device.holding[13] = 0xFE;
+  device.holding_registers[13] = 0xFE;
   exchange(queries::read_write_registers{13, 2, 14, words{255, 255, 255}},
            "17 00 0D 00 02 00 0E 00 03 06 00 FF 00 FF 00 FF", "17 04 00 FE 00 FF");
   BOOST_TEST(answer("17 01 2B 00 02 00 00 00 01 02 12 34") == "97 02");
-  BOOST_TEST(device.holding[0] == 0);
+  BOOST_TEST(device.holding_registers[0] == 0);
 }
 
 BOOST_FIXTURE_TEST_CASE(file_records_are_read_and_written, served) {
@@ -144,7 +144,7 @@ BOOST_FIXTURE_TEST_CASE(only_a_restart_ends_listen_only_mode, served) {
 }
 
 BOOST_FIXTURE_TEST_CASE(identification_continues_without_splitting_an_object, served) {
-  device.identity = {{0, "A"}, {1, "B"}, {2, "C"}, {0x80, std::string(244, 'x')}};
+  device.identification = {{0, "A"}, {1, "B"}, {2, "C"}, {0x80, std::string(244, 'x')}};
   BOOST_TEST(answer("2B 0E 01 00") == "2B 0E 01 83 00 00 03 00 01 41 01 01 42 02 01 43");
   BOOST_TEST(answer("2B 0E 01 07") == answer("2B 0E 01 00"));
   BOOST_TEST(answer("2B 0E 03 02") == "2B 0E 03 83 FF 80 01 02 01 43");

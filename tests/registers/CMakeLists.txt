@@ -24,3 +24,4 @@ expect_compile_error(writable_input "only holding registers and coils can be wri
 expect_compile_error(nan_in_integer "a scale, range, marker or endian policy does not fit")
 expect_compile_error(float_by_function_6 "this function cannot write the field")
 expect_compile_error(number_to_coil "a value of this type cannot be stored in the field")
+expect_compile_error(hook_that_returns_something "an after_write hook returns nothing")

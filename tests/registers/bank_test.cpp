@@ -24,7 +24,7 @@ BOOST_AUTO_TEST_CASE(values_and_hooks_are_typed) {
   bool too_hot = false;
   double applied = 0;
 
-  mb::bank values{heater::map};
+  mb::bank<heater::map> values;
   values.set(heater::temperature, 32.5).value();
   values.before_write(heater::limit, [&](double /*amps*/) {
     return too_hot ? mb::errc::server_device_busy : mb::errc::ok;
@@ -43,7 +43,7 @@ BOOST_AUTO_TEST_CASE(values_and_hooks_are_typed) {
 }
 
 BOOST_AUTO_TEST_CASE(gaps_read_as_zero_and_marked_fields_start_empty) {
-  mb::bank_for<heater::map> values{heater::map};
+  mb::bank<heater::map> values;
   BOOST_TEST(reply_of(values, "04 000D 0003") == "04 06 00 00 FF FF FF FF");
   values.set(heater::power, 7).value();
   BOOST_TEST(reply_of(values, "04 000E 0002") == "04 04 00 00 40 E0");
@@ -55,7 +55,7 @@ BOOST_AUTO_TEST_CASE(gaps_read_as_zero_and_marked_fields_start_empty) {
 }
 
 BOOST_AUTO_TEST_CASE(a_value_out_of_range_changes_nothing) {
-  mb::bank values{heater::map};
+  mb::bank<heater::map> values;
   values.set(heater::limit, 6).value();
   BOOST_TEST(values.set(heater::limit, 5.9).error() == mb::errc::value_out_of_range);
   BOOST_TEST(reply_of(values, "10 0000 0002 04 0001 003B") == "90 03");
@@ -65,7 +65,7 @@ BOOST_AUTO_TEST_CASE(a_value_out_of_range_changes_nothing) {
 }
 
 BOOST_AUTO_TEST_CASE(access_and_whole_values_are_enforced) {
-  mb::bank values{mixed};
+  mb::bank<mixed> values;
   BOOST_TEST(reply_of(values, "06 0000 40E0") == "86 02");
   BOOST_TEST(reply_of(values, "10 0001 0002 04 0000 0000") == "90 02");
   BOOST_TEST(reply_of(values, "10 0000 0002 04 7FC0 0000") == "90 03");
@@ -81,7 +81,7 @@ BOOST_AUTO_TEST_CASE(access_and_whole_values_are_enforced) {
 }
 
 BOOST_AUTO_TEST_CASE(an_array_can_be_written_by_elements) {
-  mb::bank values{mixed};
+  mb::bank<mixed> values;
   values.set(row, {1, 2, 3}).value();
   std::array<std::uint16_t, 3> offered{};
   values.before_write(row, [&](const auto& all) { return offered = all, mb::errc::ok; });
@@ -95,7 +95,7 @@ BOOST_AUTO_TEST_CASE(an_array_can_be_written_by_elements) {
 }
 
 BOOST_AUTO_TEST_CASE(a_variant_hides_what_it_lacks) {
-  mb::bank values{mixed};
+  mb::bank<mixed> values;
   BOOST_TEST(reply_of(values, "03 0007 0003") == "03 06 00 00 00 00 00 00");
   values.emulate({.version = {1, 1}});
   BOOST_TEST(reply_of(values, "06 0007 0005") == "06 00 07 00 05");
@@ -110,7 +110,7 @@ BOOST_AUTO_TEST_CASE(a_variant_hides_what_it_lacks) {
 
 BOOST_AUTO_TEST_CASE(a_run_time_map_is_served_too) {
   std::vector<mb::field_info> fields{{.address = 7, .count = 2}};
-  mb::bank<4, 16> values{mb::make_map(fields).value()};
+  mb::sized_bank<4, 16> values{mb::make_map(fields).value()};
   values.set_registers(fields[0], mb::encode_value(fields[0], 73536).value()).value();
   BOOST_TEST(reply_of(values, "03 0007 0002") == "03 04 00 01 1F 40");
   BOOST_TEST(values.registers(fields[0])[1] == 0x1F40);

@@ -2,6 +2,7 @@
 
 #include <boost/test/unit_test.hpp>
 #include <cmath>
+#include <comodbus/registers/raw_values.hpp>
 #include <limits>
 
 #include "registers/examples.hpp"

@@ -1,5 +1,6 @@
 // Each case must fail to compile, with the one message that CMakeLists.txt expects of it.
 
+#include <comodbus/registers/bank.hpp>
 #include <comodbus/registers/field_queries.hpp>
 
 namespace mb = comodbus;
@@ -32,4 +33,9 @@ constexpr mb::input<0, std::int32_t, mb::no_value<mb::marker::any_nan>> odd{"odd
 constexpr mb::holding<0, float, mb::write_with<mb::function_code::write_register>> odd{"odd"};
 #elif defined(number_to_coil)
 auto query = mb::queries::write(mb::coil<0>{}, 2);
+#elif defined(hook_that_returns_something)
+constexpr mb::register_map map{mb::coil<0>{}};
+void hook(mb::bank<map>& values) {
+  values.after_write(mb::coil<0>{}, [](bool) { return mb::errc::illegal_data_value; });
+}
 #endif

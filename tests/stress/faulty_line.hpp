@@ -1,6 +1,6 @@
 #pragma once
 
-#include <comodbus/protocol/line_profile.hpp>
+#include <comodbus/protocol/link_profile.hpp>
 #include <map>
 #include <random>
 
@@ -22,7 +22,7 @@ class faulty_line {
     bool checksum_collision = false;
   };
 
-  faulty_line(const mb::line_profile& profile, std::mt19937& random)
+  faulty_line(const mb::link_profile& profile, std::mt19937& random)
       : profile_{profile}, random_{random} {}
 
   std::size_t below(std::size_t limit) { return random_() % limit; }
@@ -94,7 +94,7 @@ class faulty_line {
     return due;
   }
 
-  mb::line_profile profile_;
+  mb::link_profile profile_;
   std::mt19937& random_;
 };
 

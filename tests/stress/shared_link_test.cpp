@@ -38,7 +38,7 @@ struct numbered_call final : mb::query_transaction<mb::queries::raw> {
 
 class simulation {
  public:
-  simulation(const mb::line_profile& profile, const mb::client_options& options)
+  simulation(const mb::link_profile& profile, const mb::client_options& options)
       : profile_{profile}, table_{profile, options}, line_{profile, random_} {}
 
   /// Rounds of sixteen callers, each followed by one call on a calm line, which must succeed.
@@ -158,7 +158,7 @@ class simulation {
     }
   }
 
-  mb::line_profile profile_;
+  mb::link_profile profile_;
   std::mt19937 random_{1};
   mb::transaction_table table_;
   faulty_line line_;
@@ -167,9 +167,9 @@ class simulation {
   std::vector<record> history_;
 };
 
-constexpr mb::line_profile rtu{mb::framing::rtu, mb::medium::serial, mb::timing_of({})};
+constexpr mb::link_profile rtu{mb::framing::rtu, mb::medium::serial, mb::timing_of({})};
 
-void check(const char* name, const mb::line_profile& profile,
+void check(const char* name, const mb::link_profile& profile,
            const mb::client_options& options = {}) {
   const char* const asked = std::getenv("COMODBUS_TRANSACTIONS");
   simulation link{profile, options};

@@ -17,23 +17,23 @@ namespace comodbus {
 
 /// What there is to share.
 struct current_budget {
-  phase_limits amps;
+  phase_limits amps{};
   /// A limit on the sum over all phases, such as a solar surplus.
-  std::optional<double> total_amps;
+  std::optional<double> total_amps{};
   /// What must be left of that sum after a car starts.
   double start_margin_amps = 0;
 };
 
 /// One wallbox's claim on a budget.
 struct current_claim {
-  current_limits limits;
-  phase_wiring phases;
+  current_limits limits{};
+  phase_wiring phases{};
   /// The terminals that its car draws on; none without a car.
   phase_set in_use = all_phases;
   /// Higher is served first.
   int priority = 0;
   /// The most that its car takes, if known; 0 for a full one. It gets more only if nobody wants it.
-  std::optional<double> wanted_amps;
+  std::optional<double> wanted_amps{};
   /// It counts as at least this on every phase that it is wired to, whatever it gets.
   double reserved_amps = 0;
   /// It is charging, and so keeps its place before those of its priority that wait.

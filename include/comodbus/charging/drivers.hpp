@@ -1,7 +1,6 @@
 #pragma once
 
 #include <memory>
-#include <optional>
 #include <string_view>
 
 #include <comodbus/charging/abb_terra.hpp>
@@ -25,11 +24,11 @@ inline std::unique_ptr<wallbox> make_wallbox(std::string_view name, const remote
   return nullptr;
 }
 
-/// Empty if the name is no meter's.
-inline std::optional<meter> make_meter(std::string_view name, const remote_unit& unit) {
+/// Null if the name is no meter's.
+inline std::unique_ptr<meter> make_meter(std::string_view name, const remote_unit& unit) {
   const auto* device = devices::find_device(name);
-  if (device == nullptr || device->kind != devices::device_kind::meter) return std::nullopt;
-  return meter{unit, device->maps[0].map};
+  if (device == nullptr || device->kind != devices::device_kind::meter) return nullptr;
+  return std::make_unique<meter>(unit, device->maps[0].map);
 }
 
 }  // namespace comodbus

@@ -84,8 +84,9 @@ class load_manager {
       drivers.push_back(make_wallbox(chargers_[i].device, impatient(chargers_[i].unit),
                                      plan_.boxes[i].options().driver));
     }
-    auto grid = meter_ ? make_meter(meter_->device, impatient(meter_->unit)) : std::nullopt;
-    detail::leader leading{chargers_[0].unit.get_executor(), plan_, std::move(drivers), grid};
+    auto grid = meter_ ? make_meter(meter_->device, impatient(meter_->unit)) : nullptr;
+    detail::leader leading{chargers_[0].unit.get_executor(), plan_, std::move(drivers),
+                           std::move(grid)};
     auto work = leading.run();
     co_await std::move(work);
   }

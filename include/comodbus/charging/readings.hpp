@@ -7,13 +7,13 @@ namespace comodbus {
 
 /// What a wallbox or a meter measures. Whatever it lacks, or has no value for just now, is empty.
 struct readings {
-  std::array<std::optional<double>, 3> amps;
-  std::array<std::optional<double>, 3> volts;
+  std::array<std::optional<double>, 3> amps{};
+  std::array<std::optional<double>, 3> volts{};
   /// Heidelberg and Amperfied count VA and VAh in some of these. ABB counts the session only.
-  std::optional<double> watts;
-  std::optional<double> watt_hours;
+  std::optional<double> watts{};
+  std::optional<double> watt_hours{};
   /// Negative for export, which `amps` does not tell.
-  std::array<std::optional<double>, 3> phase_watts;
+  std::array<std::optional<double>, 3> phase_watts{};
 };
 
 }  // namespace comodbus

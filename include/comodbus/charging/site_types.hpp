@@ -31,7 +31,7 @@ enum class site_mode : std::uint8_t {
 
 struct site_options {
   /// At the meter if there is one, and otherwise for the wallboxes together.
-  phase_limits limit_amps;
+  phase_limits limit_amps{};
   site_mode mode = site_mode::fast;
   /// For every wallbox whose watchdog can be set: 15 to 65 s. A link carries one wallbox for each
   /// second of it, and one more.
@@ -46,21 +46,21 @@ struct site_options {
 
 struct charger_options {
   /// For messages; "charger 1" and so on if empty.
-  std::string name;
-  phase_wiring phases;
+  std::string name{};
+  phase_wiring phases{};
   /// Higher is served first.
   int priority = 0;
   /// What it allows if the leader dies. That much is kept free for it at all times.
   double failsafe_amps = 0;
   /// The most it is granted, if less than its own maximum.
-  std::optional<double> max_amps;
-  driver_options driver;
+  std::optional<double> max_amps{};
+  driver_options driver{};
 };
 
 struct grid_meter_options {
   /// What the household is sure to leave to the wallboxes. It is their budget while the meter is
   /// silent, and their failsafe currents must fit into it.
-  phase_limits fallback_amps;
+  phase_limits fallback_amps{};
 };
 
 enum class charger_state : std::uint8_t {
@@ -82,7 +82,7 @@ constexpr std::string_view to_string(charger_state state) noexcept {
 
 /// Currents are by the site's phases.
 struct charger_status {
-  std::string name;
+  std::string name{};
   charger_state state = charger_state::unread;
   /// Its share, which it may not have been told yet.
   double granted_amps = 0;
@@ -91,22 +91,22 @@ struct charger_status {
   /// The most it could draw, now or after the leader's death.
   phase_amps counted_amps{};
   /// Why its last poll or its last write failed.
-  std::error_code error;
+  std::error_code error{};
 };
 
 struct site_status {
   /// In the order in which they were added.
-  std::vector<charger_status> chargers;
+  std::vector<charger_status> chargers{};
   /// What the wallboxes may draw together.
   phase_amps budget_amps{};
   /// The sums over the chargers.
   phase_amps drawn_amps{};
   phase_amps counted_amps{};
   /// Negative for export. Empty without a meter, and while it is silent.
-  std::optional<phase_amps> grid_amps;
-  std::error_code meter_error;
+  std::optional<phase_amps> grid_amps{};
+  std::error_code meter_error{};
   /// Why the site would not be safe without its leader; empty if it would.
-  std::string problem;
+  std::string problem{};
 };
 
 }  // namespace comodbus

@@ -23,17 +23,17 @@ namespace detail {
 /// Where a make keeps what all wallboxes have, by field name. An empty name means nowhere.
 struct wallbox_profile {
   const devices::device_info* device = nullptr;
-  map_view map;
+  map_view map{};
   std::string_view energy = "energy_total";
   std::string_view limit = "applied_max_current";
   std::string_view watchdog = "watchdog_timeout";
-  std::string_view phases;
+  std::string_view phases{};
   double step_amps = 1;
   double rated_amps = 32;
   duration hold_time{};
   bool reads_feed_watchdog = true;
   /// What `interpret` needs besides the readings.
-  std::vector<field_info> state_fields;
+  std::vector<field_info> state_fields{};
 };
 
 }  // namespace detail
@@ -43,7 +43,7 @@ struct wallbox_profile {
 /// write.
 ///
 /// A setting that passed the checks is remembered even if writing it failed: `keep_alive` goes on
-/// trying.
+/// trying. Its protected members are not for users.
 class wallbox {
  public:
   wallbox(const wallbox&) = delete;
@@ -53,7 +53,7 @@ class wallbox {
   /// Read once, and again after a failure of the link or a refused current.
   asio::awaitable<result<wallbox_info>> info() {
     if (known_) co_return info_;
-    const auto variant = co_await identify(unit_, *profile_.device);
+    const auto variant = co_await detect_variant(unit_, *profile_.device);
     if (!variant) co_return variant.error();
     variant_ = *variant;
     const auto described = co_await describe();

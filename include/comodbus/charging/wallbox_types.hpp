@@ -32,21 +32,21 @@ enum class phase_count : std::uint8_t { one = 1, three = 3 };
 struct wallbox_status : readings {
   charge_state state = charge_state::unknown;
   /// The limit in force, as the wallbox reports it.
-  std::optional<double> limit_amps;
+  std::optional<double> limit_amps{};
   /// What it was last set to, which a lapsed watchdog or a thin cable can override.
-  std::optional<double> setpoint_amps;
+  std::optional<double> setpoint_amps{};
   /// What it allows once its watchdog runs out.
-  std::optional<double> failsafe_amps;
-  std::vector<std::string> faults;
+  std::optional<double> failsafe_amps{};
+  std::vector<std::string> faults{};
 };
 
 /// What a wallbox is and can do. A call that it cannot do fails with `errc::not_supported`.
 struct wallbox_info {
   /// The device's own text, or empty; escape it before showing it.
-  std::string model;
-  std::string serial_number;
-  std::string firmware;
-  current_limits limits;
+  std::string model{};
+  std::string serial_number{};
+  std::string firmware{};
+  current_limits limits{};
   bool sets_current = false;
   bool sets_failsafe = false;
   bool sets_watchdog = false;
@@ -59,7 +59,7 @@ struct wallbox_info {
 
 struct driver_options {
   /// For Alfen, which otherwise works it out, and Ebee's Phoenix set, which otherwise takes `abcd`.
-  std::optional<byte_order> order;
+  std::optional<byte_order> order{};
 };
 
 }  // namespace comodbus

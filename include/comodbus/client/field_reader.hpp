@@ -19,6 +19,7 @@ namespace comodbus {
 /// What `read_fields` found. Bits are kept as registers holding 0 or 1.
 class field_values {
  public:
+  /// Internal.
   template <class Values>
   void add(address_range range, const Values& values) {
     for (std::size_t i = 0; i < range.count; ++i)
@@ -102,8 +103,8 @@ inline asio::awaitable<result<field_values>> read_fields(remote_unit unit, map_v
 
 /// Reads the version and features that decide which registers a device has. `device` must outlive
 /// the call and the result, as the catalog's entries do.
-inline asio::awaitable<result<device_variant>> identify(remote_unit unit,
-                                                        const devices::device_info& device) {
+inline asio::awaitable<result<device_variant>> detect_variant(remote_unit unit,
+                                                              const devices::device_info& device) {
   device_variant variant;
   field_values found;
   if (device.gate) {

@@ -17,7 +17,7 @@ namespace comodbus {
 struct identification {
   std::uint8_t conformity = 0;
   /// By id; see `objects`. The bytes are the device's, so escape them before showing them.
-  std::map<std::uint8_t, std::string> objects;
+  std::map<std::uint8_t, std::string> objects{};
 };
 
 namespace queries {

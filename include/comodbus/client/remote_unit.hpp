@@ -7,7 +7,8 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
-#include <span>
+#include <tuple>
+#include <type_traits>
 #include <utility>
 
 #include <comodbus/client/detail/client_core.hpp>
@@ -18,6 +19,12 @@
 #include <comodbus/registers/field_queries.hpp>
 
 namespace comodbus {
+namespace detail {
+
+template <class... Types>
+using last_of = std::tuple_element_t<sizeof...(Types) - 1, std::tuple<Types...>>;
+
+}  // namespace detail
 
 /// One device behind a client: a cheap handle that may outlive it, when calls fail with
 /// `errc::closed`, but not the execution context.
@@ -40,8 +47,10 @@ class remote_unit {
     return {core_, {to_.unit, to_.broadcast, options}};
   }
 
-  /// Another unit behind the same client, on the same terms.
-  remote_unit with_id(std::uint8_t id) const { return {core_, {id, false, to_.options}}; }
+  /// Another unit behind the same client, on the same terms. Throws as `client::unit` does.
+  remote_unit with_id(std::size_t id) const {
+    return {core_, {detail::checked_unit(id), false, to_.options}};
+  }
 
   /// Whether both are behind one client, and so take turns.
   bool shares_link_with(const remote_unit& other) const noexcept { return core_ == other.core_; }
@@ -51,11 +60,11 @@ class remote_unit {
                              Token = awaitable_token>
   auto execute(Query asked, Token&& token = {}) const {
     return asio::async_initiate<Token, void(result<typename Query::value_type>)>(
-        initiation{core_, to_}, token, std::move(asked));
+        initiation<std::is_same_v<std::remove_cvref_t<Token>, awaitable_token>>{core_, to_}, token,
+        std::move(asked));
   }
 
-  /// One field's value, or a tuple for several, in the fewest requests. For another token, use
-  /// `execute(queries::read(fields...), token)`.
+  /// One field's value, or a tuple for several, in the fewest requests.
   template <field... Fields>
     requires(sizeof...(Fields) > 0)
   auto read(const Fields&... fields) const {
@@ -65,7 +74,20 @@ class remote_unit {
   /// The same within the map's cap, crossing what the map says is readable.
   template <register_map_type Map, field... Fields>
   auto read(const Map& map, const Fields&... fields) const {
+    static_assert(sizeof...(Fields) > 0, "comodbus: after the map, name the fields to read");
     return execute(queries::read(map, fields...));
+  }
+
+  /// Either of those, with a completion token last.
+  template <class First, class Second, class... Rest>
+    requires((field<First> || register_map_type<First>) && !field<detail::last_of<Second, Rest...>>)
+  auto read(const First& first, Second&& second, Rest&&... rest) const {
+    auto all =
+        std::forward_as_tuple(first, std::forward<Second>(second), std::forward<Rest>(rest)...);
+    return [&]<std::size_t... Index>(std::index_sequence<Index...>) {
+      return execute(queries::read(std::get<Index>(all)...),
+                     std::get<sizeof...(Index)>(std::move(all)));
+    }(std::make_index_sequence<1 + sizeof...(Rest)>{});
   }
 
   /// Fails with `errc::value_out_of_range`, before sending, if the field cannot hold the value.
@@ -102,23 +124,24 @@ class remote_unit {
   }
 
   template <class Token = awaitable_token>
-  auto write_register(std::size_t address, std::uint16_t value, Token&& token = {}) const {
+  auto write_register(std::size_t address, detail::word value, Token&& token = {}) const {
     return execute(queries::write_register{address, value}, std::forward<Token>(token));
   }
 
-  template <bit_range Bits, class Token = awaitable_token>
+  /// Takes a range of `bool`, or a braced list.
+  template <bit_range Bits = detail::bit_list, class Token = awaitable_token>
   auto write_coils(std::size_t address, const Bits& values, Token&& token = {}) const {
     return execute(queries::write_coils{address, values}, std::forward<Token>(token));
   }
 
   template <class Token = awaitable_token>
-  auto write_registers(std::size_t address, std::span<const std::uint16_t> values,
+  auto write_registers(std::size_t address, const detail::word_list& values,
                        Token&& token = {}) const {
     return execute(queries::write_registers{address, values}, std::forward<Token>(token));
   }
 
   template <class Token = awaitable_token>
-  auto mask_write_register(std::size_t address, std::uint16_t and_mask, std::uint16_t or_mask,
+  auto mask_write_register(std::size_t address, detail::word and_mask, detail::word or_mask,
                            Token&& token = {}) const {
     return execute(queries::mask_write_register{address, and_mask, or_mask},
                    std::forward<Token>(token));
@@ -126,7 +149,7 @@ class remote_unit {
 
   template <class Token = awaitable_token>
   auto read_write_registers(std::size_t read_address, std::size_t read_count,
-                            std::size_t write_address, std::span<const std::uint16_t> values,
+                            std::size_t write_address, const detail::word_list& values,
                             Token&& token = {}) const {
     return execute(queries::read_write_registers{read_address, read_count, write_address, values},
                    std::forward<Token>(token));
@@ -143,8 +166,8 @@ class remote_unit {
   }
 
   template <class Token = awaitable_token>
-  auto write_file_records(std::uint16_t file, std::uint16_t record,
-                          std::span<const std::uint16_t> values, Token&& token = {}) const {
+  auto write_file_records(std::size_t file, std::size_t record, const detail::word_list& values,
+                          Token&& token = {}) const {
     return execute(queries::write_file_records{file, record, values}, std::forward<Token>(token));
   }
 
@@ -187,6 +210,7 @@ class remote_unit {
  private:
   friend class client;
 
+  template <bool InCoroutine>
   class initiation {
    public:
     using executor_type = asio::any_io_executor;
@@ -198,7 +222,7 @@ class remote_unit {
 
     template <class Handler, query Query>
     void operator()(Handler&& handler, Query asked) const {
-      core_->start(to_, std::move(asked), std::forward<Handler>(handler));
+      core_->start(to_, std::move(asked), std::forward<Handler>(handler), InCoroutine);
     }
 
    private:

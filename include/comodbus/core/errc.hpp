@@ -22,44 +22,49 @@ enum class errc : std::uint16_t {
 
   // Nothing was sent.
   invalid_quantity = 0x100,
-  invalid_address_range,
-  invalid_broadcast,
-  invalid_pdu,
-  invalid_url,
-  invalid_option,
-  value_out_of_range,
-  not_readable,
-  not_writable,
-  queue_full,
-  queue_timeout,
-  line_busy,
-  connect_timeout,
-  cancelled,
-  closed,
-  port_busy,
-  not_a_serial_port,
-  unsupported_line_setting,
-  tls_unavailable,
-  tls_files_missing,
-  not_supported,
-  word_order_unknown,
-  phase_switch_running,
-  phase_switch_disabled,
+  invalid_address_range = 0x101,
+  invalid_broadcast = 0x102,
+  invalid_pdu = 0x103,
+  invalid_url = 0x104,
+  invalid_option = 0x105,
+  value_out_of_range = 0x106,
+  not_readable = 0x107,
+  not_writable = 0x108,
+  queue_full = 0x109,
+  queue_timeout = 0x10A,
+  line_busy = 0x10B,
+  connect_timeout = 0x10C,
+  cancelled = 0x10D,
+  closed = 0x10E,
+  port_busy = 0x10F,
+  not_a_serial_port = 0x110,
+  unsupported_line_setting = 0x111,
+  tls_unavailable = 0x112,
+  tls_files_missing = 0x113,
+  not_supported = 0x114,
+  word_order_unknown = 0x115,
+  phase_switch_running = 0x116,
+  phase_switch_disabled = 0x117,
+  no_value = 0x118,
 
   // The request was sent, and may have been carried out.
   timeout = 0x200,
-  connection_lost,
-  abandoned,
-  bad_checksum,
-  bad_echo,
-  bad_header,
-  malformed_reply,
-  wrong_unit,
-  wrong_function,
-  wrong_size,
-  wrong_acknowledgement,
-  undecodable_value,
-  ambiguous_reply,
+  connection_lost = 0x201,
+  abandoned = 0x202,
+  bad_checksum = 0x203,
+  bad_echo = 0x204,
+  bad_header = 0x205,
+  malformed_reply = 0x206,
+  wrong_unit = 0x207,
+  wrong_function = 0x208,
+  wrong_size = 0x209,
+  wrong_acknowledgement = 0x20A,
+  undecodable_value = 0x20B,
+  ambiguous_reply = 0x20C,
+
+  // For a server's handler to return.
+  no_reply = 0x300,
+  hang_up = 0x301,
 };
 
 /// Whether the device itself answered with this code.
@@ -126,9 +131,10 @@ constexpr std::string_view describe(errc code) noexcept {
     case errc::tls_files_missing: return "tls:// needs all of cert=, key= and ca=";
     case errc::not_supported: return "this model or firmware cannot do that";
     case errc::word_order_unknown:
-      return "the readings do not tell the word order; set driver_options::order, or --order";
+      return "the readings do not tell the word order; set driver_options::order";
     case errc::phase_switch_running: return "the current must wait until the phase switch is over";
     case errc::phase_switch_disabled: return "the installer has not enabled phase switching";
+    case errc::no_value: return "a result was made from an empty error code";
     case errc::timeout: return "timeout: no reply";
     case errc::connection_lost: return "connection lost before the reply";
     case errc::abandoned: return "cancelled after being sent";
@@ -143,6 +149,8 @@ constexpr std::string_view describe(errc code) noexcept {
     case errc::undecodable_value: return "the registers do not hold a value of the field's type";
     case errc::ambiguous_reply:
       return "two different replies fit the request; one of them was late";
+    case errc::no_reply: return "the handler chose not to reply";
+    case errc::hang_up: return "the handler chose to close the connection";
   }
   return is_exception(code) ? "unnamed exception" : "unknown error";
 }

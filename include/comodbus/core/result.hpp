@@ -8,7 +8,6 @@
 #include <utility>
 
 #include <comodbus/core/error_code.hpp>
-#include <comodbus/core/static_vector.hpp>
 
 namespace comodbus {
 namespace detail {
@@ -28,8 +27,8 @@ template <class E>
 
 }  // namespace detail
 
-/// A value or the reason there is none, shaped like `std::expected`. It converts from either.
-/// The parts that run without a heap use `result<T, errc>`, which converts to `result<T>`.
+/// A value or the reason there is none, with the accessors of `std::expected`. It converts from
+/// either. The parts that run without a heap use `result<T, errc>`, which converts to `result<T>`.
 template <class T, class E = std::error_code>
 class [[nodiscard]] result {
  public:
@@ -45,8 +44,13 @@ class [[nodiscard]] result {
              !std::same_as<std::remove_cvref_t<U>, result>)
   constexpr result(U&& value) : value_{std::in_place, std::forward<U>(value)} {}
 
+  /// An empty code becomes `errc::no_value`.
   template <std::convertible_to<E> Error>
-  constexpr result(Error error) : error_(std::move(error)) {}
+  constexpr result(Error error) : error_(std::move(error)) {
+    if constexpr (std::convertible_to<errc, E>) {
+      if (error_ == E{}) error_ = errc::no_value;
+    }
+  }
 
   template <std::convertible_to<E> Error>
   constexpr result(result<T, Error> other) {
@@ -68,10 +72,10 @@ class [[nodiscard]] result {
   constexpr const T& value() const& { return throw_if_failed(), *value_; }
   constexpr T value() && { return throw_if_failed(), *std::move(value_); }
 
-  /// Aborts when there is no value.
-  constexpr T& operator*() & noexcept { return detail::require(has_value()), *value_; }
-  constexpr const T& operator*() const& noexcept { return detail::require(has_value()), *value_; }
-  constexpr T operator*() && { return detail::require(has_value()), *std::move(value_); }
+  /// Ends the program when there is no value, through `std::terminate`, which shows the error.
+  constexpr T& operator*() & noexcept { return value(); }
+  constexpr const T& operator*() const& noexcept { return value(); }
+  constexpr T operator*() && { return std::move(**this); }
   constexpr T* operator->() noexcept { return &**this; }
   constexpr const T* operator->() const noexcept { return &**this; }
 

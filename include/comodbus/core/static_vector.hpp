@@ -3,19 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <cstddef>
-#include <cstdlib>
 #include <initializer_list>
 #include <span>
 
+#include <comodbus/core/detail/require.hpp>
+
 namespace comodbus {
-namespace detail {
-
-/// A broken precondition stops the program: going on could hand out a wrong value.
-constexpr void require(bool condition) noexcept {
-  if (!condition) std::abort();
-}
-
-}  // namespace detail
 
 /// A vector with room for `Capacity` elements inside itself. Growing past that aborts.
 template <class T, std::size_t Capacity>
@@ -57,7 +50,7 @@ class static_vector {
 
   /// Adds `count` elements of unspecified value and returns them, to be filled in.
   constexpr std::span<T> extend(std::size_t count) noexcept {
-    detail::require(count <= room());
+    detail::require(count <= room(), "comodbus: a static_vector is full");
     size_ += count;
     return {end() - count, count};
   }

@@ -1,18 +1,18 @@
 #pragma once
 
 #include <charconv>
-#include <concepts>
 #include <optional>
 #include <string_view>
 
 namespace comodbus::detail {
 
 /// The whole of `text` as a number that fits `T`.
-template <std::unsigned_integral T>
-std::optional<T> parse_unsigned(std::string_view text, int base = 10) noexcept {
+template <class T, class... Base>
+std::optional<T> parse_all(std::string_view digits, Base... base) noexcept {
   T value{};
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value, base);
-  if (error != std::errc{} || end != text.data() + text.size()) return std::nullopt;
+  const char* const end = digits.data() + digits.size();
+  const auto [stop, failure] = std::from_chars(digits.data(), end, value, base...);
+  if (failure != std::errc{} || stop != end) return std::nullopt;
   return value;
 }
 

@@ -15,15 +15,15 @@ enum class device_kind : std::uint8_t { wallbox, meter };
 
 /// The registers behind one unit id, in one word order.
 struct unit_map {
-  map_view map;
-  std::optional<std::uint8_t> unit;  ///< Empty where the installer chooses the id.
-  std::string_view role;             ///< As "socket 1"; empty if the device has only one.
+  map_view map{};
+  std::optional<std::uint8_t> unit{};  ///< Empty where the installer chooses the id.
+  std::string_view role{};             ///< As "socket 1"; empty if the device has only one.
   byte_order order = byte_order::abcd;
 };
 
 /// Where the version is read that a field's `since` is held against.
 struct version_gate {
-  field_info field;
+  field_info field{};
   /// Takes the `text` of the field's `dynamic_value`.
   std::optional<version> (*parse)(std::string_view) = &parse_version;
 };
@@ -31,8 +31,8 @@ struct version_gate {
 /// How to tell whether a device has a feature: read the field, if its version allows. Exception 1
 /// or 2 means no; otherwise `confirms` decides. A feature without a probe is never present.
 struct feature_probe {
-  std::string_view feature;
-  field_info field;
+  std::string_view feature{};
+  field_info field{};
   bool (*confirms)(const dynamic_value&) = [](const dynamic_value& value) {
     return value.kind != value_kind::none;
   };
@@ -40,14 +40,14 @@ struct feature_probe {
 
 /// What it takes to list, read or simulate a device without knowing its make.
 struct device_info {
-  std::string_view name;
-  std::string_view title;
+  std::string_view name{};
+  std::string_view title{};
   device_kind kind = device_kind::wallbox;
   std::uint8_t default_unit = 1;
-  std::optional<line_settings> line;  ///< Empty for a device that has only TCP.
-  std::span<const unit_map> maps;
-  std::optional<version_gate> gate;
-  std::span<const feature_probe> probes;
+  std::optional<line_settings> line{};  ///< Empty for a device that has only TCP.
+  std::span<const unit_map> maps{};
+  std::optional<version_gate> gate{};
+  std::span<const feature_probe> probes{};
 
   /// Null if the device has no such unit or order.
   constexpr const unit_map* find_map(std::uint8_t unit,

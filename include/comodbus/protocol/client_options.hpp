@@ -30,13 +30,13 @@ struct client_options {
   /// Silence after a broadcast.
   duration turnaround = std::chrono::milliseconds{100};
   /// How long a unit is left alone after it missed a reply; half the timeout if unset.
-  std::optional<duration> guard;
+  std::optional<duration> guard{};
 
   duration connect_timeout = std::chrono::seconds{10};
   /// A pause between connecting and the first request.
   duration connect_delay{};
   /// Closes a link that has not been used for this long.
-  std::optional<duration> idle_timeout;
+  std::optional<duration> idle_timeout{};
   /// After a failed attempt to connect, the pause doubles from the first of these to the second.
   duration min_backoff = std::chrono::milliseconds{100};
   duration max_backoff = std::chrono::seconds{10};
@@ -54,11 +54,12 @@ struct client_options {
 
 /// What the calls to one unit do differently from their client.
 struct call_options {
-  std::optional<duration> timeout;
-  std::optional<unsigned> retries;
+  std::optional<duration> timeout{};
+  std::optional<unsigned> retries{};
   /// The longest a call may wait to be sent, connecting included.
-  std::optional<duration> queue_timeout;
-  /// Silence on the whole link before each request and after its reply.
+  std::optional<duration> queue_timeout{};
+  /// Silence on the whole link before each request and after its reply. The longer of this
+  /// and the client's applies.
   duration gap{};
 };
 

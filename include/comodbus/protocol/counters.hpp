@@ -7,12 +7,13 @@
 namespace comodbus {
 
 /// What has gone wrong on the wire.
-struct line_counters {
+struct link_counters {
   /// Stretches of waste as long as a frame.
   std::uint64_t checksum_errors = 0;
   /// Bytes that belonged to no frame.
   std::uint64_t discarded_bytes = 0;
 
+  /// Internal.
   constexpr void count(const frame& piece) noexcept {
     if (piece.status == frame_status::valid || piece.status == frame_status::echo) return;
     if (piece.status == frame_status::bad_checksum) ++checksum_errors;
@@ -21,7 +22,7 @@ struct line_counters {
 };
 
 /// Totals since a client was made.
-struct client_counters : line_counters {
+struct client_counters : link_counters {
   /// Frames sent, retries included.
   std::uint64_t requests = 0;
   std::uint64_t exceptions = 0;

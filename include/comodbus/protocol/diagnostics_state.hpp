@@ -28,13 +28,13 @@ class diagnostics_state {
     return counters_[index(which)];
   }
 
-  /// Records that a request for this unit arrived.
+  /// Internal. Records that a request for this unit arrived.
   constexpr void note_request(const request& asked) noexcept {
     count(diagnostic::server_messages);
     log(0x80U | (asked.broadcast ? 0x40U : 0) | listen_only_bit());
   }
 
-  /// Records how it ended.
+  /// Internal. Records how it ended.
   constexpr void note_reply(const request& asked, errc fault, bool answered) noexcept {
     constexpr std::array<std::uint8_t, 8> fault_bits{0, 1, 1, 1, 2, 4, 4, 8};
     const auto code = static_cast<std::size_t>(fault);
@@ -48,7 +48,7 @@ class diagnostics_state {
     if (!answered) count(diagnostic::unanswered);
   }
 
-  /// Carries out a well-formed request of function 8, 11 or 12.
+  /// Internal. Carries out a well-formed request of function 8, 11 or 12.
   constexpr errc execute(const request& asked, pdu& reply) noexcept {
     if (asked.function == function_code::diagnostics) return diagnose(asked.bytes, reply);
     constexpr std::uint16_t not_busy = 0;

@@ -6,6 +6,7 @@
 
 #include <comodbus/core/bytes.hpp>
 #include <comodbus/core/errc.hpp>
+#include <comodbus/protocol/detail/arguments.hpp>
 #include <comodbus/protocol/detail/request_builders.hpp>
 #include <comodbus/protocol/file_records.hpp>
 #include <comodbus/protocol/pdu.hpp>
@@ -70,16 +71,21 @@ struct read_file_records : detail::file_request {
 struct write_file_records : detail::file_request {
   using value_type = void;
 
-  constexpr write_file_records(std::uint16_t file, std::uint16_t record,
-                               std::span<const std::uint16_t> values)
+  constexpr write_file_records(std::size_t file, std::size_t record,
+                               const detail::word_list& values)
       : file_request{function_code::write_file_records} {
     add(file, record, values);
   }
 
   /// Writes a further group in the same request.
-  constexpr write_file_records& add(std::uint16_t file, std::uint16_t record,
-                                    std::span<const std::uint16_t> values) {
-    add_group({file, record, static_cast<std::uint16_t>(values.size())}, values);
+  constexpr write_file_records& add(std::size_t file, std::size_t record,
+                                    const detail::word_list& given) {
+    const auto values = given.values();
+    fault_ = detail::first_fault(
+        fault_, (file | record) > 0xFFFF ? errc::invalid_address_range : given.fault());
+    add_group({static_cast<std::uint16_t>(file), static_cast<std::uint16_t>(record),
+               static_cast<std::uint16_t>(values.size())},
+              values);
     return *this;
   }
 };

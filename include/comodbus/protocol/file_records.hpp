@@ -24,9 +24,9 @@ inline constexpr std::size_t file_group_header = 7;
 
 /// One sub-request of function 20 or 21.
 struct file_group {
-  std::uint8_t reference_type;
-  file_range range;
-  registers_view values;
+  std::uint8_t reference_type{};
+  file_range range{};
+  registers_view values{};
 };
 
 constexpr bool exists(file_range range) noexcept {

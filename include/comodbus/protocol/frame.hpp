@@ -37,11 +37,11 @@ enum class frame_status : std::uint8_t {
 /// The views last until the framer is called again, and no longer than the bytes it was given.
 struct frame {
   frame_status status = frame_status::valid;
-  bytes_view wire;
+  bytes_view wire{};
   /// Set in valid frames; `id` is MBAP's transaction id. The PDU can be empty there.
   std::uint16_t id = 0;
   std::uint8_t unit = 0;
-  bytes_view pdu;
+  bytes_view pdu{};
 };
 
 /// Room for one frame of any kind.

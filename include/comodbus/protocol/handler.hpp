@@ -19,8 +19,8 @@ namespace comodbus {
 ///
 /// Ranges arrive validated: not empty, within the protocol's limits and below address 65536.
 /// Outputs start zeroed. Return `errc::ok` or an exception, and change nothing when refusing.
-/// `errc::timeout` sends no reply, `errc::connection_lost` hangs up, and any other code or a throw
-/// becomes exception 4. Views are valid during the call only.
+/// `errc::no_reply` sends nothing, `errc::hang_up` closes the connection, and any other code or a
+/// throw becomes exception 4. Views are valid during the call only.
 class handler {
  public:
   /// Sees every request first, malformed ones too. Anything but `errc::ok` refuses it.
@@ -47,18 +47,19 @@ class handler {
   }
 
   /// Function 20. Function 21 with several groups reads each beforehand, to check its range.
-  virtual errc read_file(std::uint16_t /*file*/, std::uint16_t /*record*/, registers_span /*out*/) {
+  virtual errc read_file_records(std::uint16_t /*file*/, std::uint16_t /*record*/,
+                                 registers_span /*out*/) {
     return errc::illegal_function;
   }
 
   /// Function 21.
-  virtual errc write_file(std::uint16_t /*file*/, std::uint16_t /*record*/,
-                          registers_view /*values*/) {
+  virtual errc write_file_records(std::uint16_t /*file*/, std::uint16_t /*record*/,
+                                  registers_view /*values*/) {
     return errc::illegal_function;
   }
 
   /// Function 24: the queue at `address`, left intact. More than 31 values answer exception 3.
-  virtual result<std::span<const std::uint16_t>, errc> read_fifo(std::uint16_t /*address*/) {
+  virtual result<std::span<const std::uint16_t>, errc> read_fifo_queue(std::uint16_t /*address*/) {
     return errc::illegal_function;
   }
 
@@ -70,7 +71,7 @@ class handler {
 
   /// Function 43/14: an object of up to 244 bytes, if the device has it. Without object 0 the
   /// function is unsupported.
-  virtual std::optional<std::string_view> identification(std::uint8_t /*object*/) {
+  virtual std::optional<std::string_view> read_identification(std::uint8_t /*object*/) {
     return std::nullopt;
   }
 

@@ -45,10 +45,6 @@ constexpr std::string_view to_string(table kind) noexcept {
   return names[static_cast<std::size_t>(kind)];
 }
 
-constexpr function_code read_function(table kind) noexcept {
-  return static_cast<function_code>(static_cast<std::uint8_t>(kind) + 1);
-}
-
 /// What the specification allows in one request.
 namespace limits {
 inline constexpr std::size_t pdu_size = 253;
@@ -81,6 +77,10 @@ using pdu = static_vector<std::uint8_t, limits::pdu_size>;
 namespace detail {
 
 inline constexpr std::uint8_t exception_flag = 0x80;
+
+constexpr function_code read_function(table kind) noexcept {
+  return static_cast<function_code>(static_cast<std::uint8_t>(kind) + 1);
+}
 
 constexpr std::size_t bytes_for_bits(std::size_t bits) noexcept { return (bits + 7) / 8; }
 

@@ -37,8 +37,8 @@ class pdu_shape {
 /// The length rule of a function that the specification does not define.
 struct vendor_function {
   function_code function{};
-  pdu_shape request;
-  pdu_shape reply;
+  pdu_shape request{};
+  pdu_shape reply{};
 };
 
 namespace detail {

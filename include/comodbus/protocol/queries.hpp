@@ -7,6 +7,7 @@
 
 #include <comodbus/core/bytes.hpp>
 #include <comodbus/core/errc.hpp>
+#include <comodbus/protocol/detail/arguments.hpp>
 #include <comodbus/protocol/detail/request_builders.hpp>
 #include <comodbus/protocol/pdu.hpp>
 #include <comodbus/protocol/pdu_shape.hpp>
@@ -15,7 +16,9 @@
 #include <comodbus/protocol/values.hpp>
 
 /// The functions that read and write data, as queries. Addresses are wire addresses. They are taken
-/// wide, so that one past 65535 is an error and not another register.
+/// wide, so that one past 65535 is an error and not another register. Likewise a register takes any
+/// integer, and outside -32768 to 65535 fails with `errc::value_out_of_range`. Several are a range
+/// or a braced list.
 namespace comodbus::queries {
 
 /// Functions 1 and 2.
@@ -61,10 +64,10 @@ struct write_coil : detail::short_request<2> {
 struct write_register : detail::short_request<2> {
   using value_type = void;
 
-  constexpr write_register(std::size_t address, std::uint16_t value) noexcept
+  constexpr write_register(std::size_t address, detail::word given) noexcept
       : short_request{function_code::write_register,
-                      {static_cast<std::uint16_t>(address), value},
-                      detail::check_range(address, 1, 1)} {}
+                      {static_cast<std::uint16_t>(address), given.value},
+                      detail::first_fault(detail::check_range(address, 1, 1), given.fault)} {}
 };
 
 /// Function 15.
@@ -88,8 +91,10 @@ struct write_coils : detail::prepared_request {
 struct write_registers : detail::prepared_request {
   using value_type = void;
 
-  constexpr write_registers(std::size_t address, std::span<const std::uint16_t> values) {
-    fault_ = detail::check_range(address, values.size(), limits::write_registers);
+  constexpr write_registers(std::size_t address, const detail::word_list& given) {
+    const auto values = given.values();
+    fault_ = detail::first_fault(
+        detail::check_range(address, values.size(), limits::write_registers), given.fault());
     if (fault_ != errc::ok) return;
     detail::start_pdu(request_, function_code::write_registers, address, values.size());
     detail::put_byte(request_, values.size_bytes());
@@ -101,11 +106,12 @@ struct write_registers : detail::prepared_request {
 struct mask_write_register : detail::short_request<3> {
   using value_type = void;
 
-  constexpr mask_write_register(std::size_t address, std::uint16_t and_mask,
-                                std::uint16_t or_mask) noexcept
+  constexpr mask_write_register(std::size_t address, detail::word and_mask,
+                                detail::word or_mask) noexcept
       : short_request{function_code::mask_write_register,
-                      {static_cast<std::uint16_t>(address), and_mask, or_mask},
-                      detail::check_range(address, 1, 1)} {}
+                      {static_cast<std::uint16_t>(address), and_mask.value, or_mask.value},
+                      detail::first_fault(detail::check_range(address, 1, 1),
+                                          detail::first_fault(and_mask.fault, or_mask.fault))} {}
 };
 
 /// Function 23: writes up to 121 registers, then reads.
@@ -113,8 +119,10 @@ struct read_write_registers : detail::prepared_request {
   using value_type = register_values;
 
   constexpr read_write_registers(std::size_t read_address, std::size_t read_count,
-                                 std::size_t write_address, std::span<const std::uint16_t> values) {
-    fault_ = detail::check_range(read_address, read_count, limits::read_registers);
+                                 std::size_t write_address, const detail::word_list& given) {
+    const auto values = given.values();
+    fault_ = detail::first_fault(
+        detail::check_range(read_address, read_count, limits::read_registers), given.fault());
     if (fault_ != errc::ok) return;
     fault_ =
         detail::check_range(write_address, values.size(), limits::write_registers_while_reading);

@@ -21,7 +21,7 @@ concept decodes_replies = requires(Q& q, typename Q::value_type& value) {
 /// For replies that the specification does not describe.
 struct reply_rule {
   /// How RTU finds the reply's end, if the function code does not say.
-  pdu_shape shape;
+  pdu_shape shape{};
   /// Accept a reply of any size to the same function.
   bool function_only = false;
 };

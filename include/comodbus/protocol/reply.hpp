@@ -119,12 +119,4 @@ constexpr errc check_reply(bytes_view request, bytes_view reply) noexcept {
   return detail::check_any_reply(request, reply);
 }
 
-/// The reply that refuses a request. A code that is not an exception becomes exception 4.
-constexpr void encode_exception(pdu& reply, function_code function, errc code) noexcept {
-  reply.clear();
-  detail::put_byte(reply, static_cast<std::size_t>(function) | detail::exception_flag);
-  detail::put_byte(
-      reply, static_cast<std::size_t>(is_exception(code) ? code : errc::server_device_failure));
-}
-
 }  // namespace comodbus

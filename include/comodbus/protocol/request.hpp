@@ -7,6 +7,7 @@
 #include <comodbus/core/errc.hpp>
 #include <comodbus/protocol/diagnostics.hpp>
 #include <comodbus/protocol/file_records.hpp>
+#include <comodbus/protocol/frame.hpp>
 #include <comodbus/protocol/pdu.hpp>
 #include <comodbus/protocol/pdu_shape.hpp>
 #include <comodbus/protocol/values.hpp>
@@ -19,15 +20,15 @@ struct request {
   bool broadcast = false;
   function_code function{};
   /// The whole PDU.
-  bytes_view bytes;
+  bytes_view bytes{};
   /// The exception it earns by its form alone. Unless this is `ok`, the fields below are empty.
   errc fault = errc::ok;
   /// What it reads and writes of the four tables; a count of 0 means nothing.
-  address_range read;
-  address_range write;
+  address_range read{};
+  address_range write{};
   /// The values for `write`. Function 22 has none.
-  registers_view registers;
-  bits_view coils;
+  registers_view registers{};
+  bits_view coils{};
 };
 
 /// Whether a request may change the device. Functions that the specification leaves open may.
@@ -136,6 +137,13 @@ constexpr request decode_request(bytes_view bytes, std::uint8_t unit = 0) noexce
   const errc fault = detail::decode_body(decoded);
   if (fault != errc::ok)
     decoded = {.unit = unit, .function = function, .bytes = bytes, .fault = fault};
+  return decoded;
+}
+
+/// The same from a valid frame. With RTU or ASCII framing, unit 0 is a broadcast.
+constexpr request decode_request(const frame& received, framing kind) noexcept {
+  request decoded = decode_request(received.pdu, received.unit);
+  decoded.broadcast = kind != framing::mbap && received.unit == broadcast_unit;
   return decoded;
 }
 

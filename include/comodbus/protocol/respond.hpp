@@ -10,9 +10,17 @@
 namespace comodbus {
 namespace detail {
 
+/// The reply that refuses a request. A code that is not an exception becomes exception 4.
+constexpr void encode_exception(pdu& reply, function_code function, errc code) noexcept {
+  reply.clear();
+  put_byte(reply, static_cast<std::size_t>(function) | exception_flag);
+  put_byte(reply,
+           static_cast<std::size_t>(is_exception(code) ? code : errc::server_device_failure));
+}
+
 /// Turns what a handler returned into what is sent: `reply` as it is, an exception, or nothing.
 constexpr void settle_reply(const request& asked, errc fault, pdu& reply) noexcept {
-  if (asked.broadcast || fault == errc::timeout || fault == errc::connection_lost) {
+  if (asked.broadcast || fault == errc::no_reply || fault == errc::hang_up) {
     reply.clear();
   } else if (fault != errc::ok) {
     encode_exception(reply, asked.function, fault);
@@ -50,7 +58,7 @@ inline errc respond(handler& device, const request& asked, pdu& reply) noexcept 
       (was_listening && !detail::is_diagnostic(asked.bytes, diagnostic::restart)) ||
       (asked.broadcast && !detail::can_broadcast(asked.bytes));
   state.note_request(asked);
-  const errc fault = ignored ? errc::timeout : detail::execute_guarded(device, asked, reply);
+  const errc fault = ignored ? errc::no_reply : detail::execute_guarded(device, asked, reply);
   detail::settle_reply(asked, fault, reply);
   if (was_listening || state.listen_only()) reply.clear();
   state.note_reply(asked, fault, !reply.empty());
@@ -62,7 +70,7 @@ inline result<pdu, errc> reply_of(handler& device, const request& asked) noexcep
   pdu reply;
   const errc fault = respond(device, asked, reply);
   if (fault == errc::ok) return reply;
-  return reply.empty() && fault != errc::connection_lost ? errc::timeout : fault;
+  return reply.empty() && fault != errc::hang_up ? errc::no_reply : fault;
 }
 
 }  // namespace comodbus

@@ -28,7 +28,7 @@ struct destination {
   std::uint8_t unit = 1;
   /// Expect no reply. With RTU or ASCII framing, unit 0 implies it.
   bool broadcast = false;
-  call_options options;
+  call_options options{};
 };
 
 /// A call as a `transaction_table` holds it. Make one as a `query_transaction`.
@@ -63,7 +63,7 @@ class transaction {
 };
 
 /// A query and room for its value. It must stay in place from `submit` to `pop_finished`.
-/// `Base` lets an owner add what it needs to complete the call.
+/// `Base` is internal.
 template <query Query, std::derived_from<transaction> Base = transaction>
 class query_transaction : public Base {
  public:

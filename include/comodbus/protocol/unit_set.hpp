@@ -3,17 +3,19 @@
 #include <array>
 #include <cstddef>
 #include <cstdint>
-#include <initializer_list>
+
+#include <comodbus/protocol/detail/arguments.hpp>
 
 namespace comodbus {
 
-/// A set of unit ids. It converts from one id or a braced list.
+/// A set of unit ids. It converts from one id or a braced list; an id above 255 throws
+/// `std::out_of_range`.
 class unit_set {
  public:
   constexpr unit_set() = default;
-  constexpr unit_set(std::uint8_t unit) noexcept { insert(unit); }
-  constexpr unit_set(std::initializer_list<std::uint8_t> units) noexcept {
-    for (const auto unit : units) insert(unit);
+  template <detail::whole_number... Ids>
+  constexpr unit_set(Ids... units) {
+    (insert(detail::checked_unit(static_cast<std::size_t>(units))), ...);
   }
 
   static constexpr unit_set all() noexcept {

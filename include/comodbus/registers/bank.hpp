@@ -7,6 +7,7 @@
 #include <cstdint>
 #include <optional>
 #include <span>
+#include <type_traits>
 
 #include <comodbus/core/result.hpp>
 #include <comodbus/protocol/handler.hpp>
@@ -22,8 +23,8 @@ struct bank_slot {
   std::size_t offset = 0;
   access_mode access = access_mode::none;
   bool checks_values = true;
-  write_hook before;
-  write_hook after;
+  write_hook before{};
+  write_hook after{};
 };
 
 template <std::size_t Fields, std::size_t Registers>
@@ -54,7 +55,7 @@ inline bool is_acceptable(const field_info& one, bytes_view wire) {
 /// a table that the map does not use. A refused write changes nothing. Readable gaps read as 0.
 /// Fields start as "no value" if they have a marker, and otherwise as zeros.
 ///
-/// Use it from the server's strand. Naming a field that the map lacks aborts.
+/// Use it from the server's strand. Naming a field that the map lacks ends the program.
 class basic_bank : public handler {
  public:
   basic_bank(const basic_bank&) = delete;
@@ -66,6 +67,17 @@ class basic_bank : public handler {
   template <field Field>
   value_of<Field> get(const Field& /*field*/) const {
     return Field::decode(registers_view{wire_of(Field::addresses)}).value_or(value_of<Field>{});
+  }
+
+  /// Inside a `before_write` hook, what a field would hold after the write, so that one field can
+  /// be checked against another. Otherwise it is `get`.
+  template <field Field>
+  value_of<Field> staged(const Field& /*field*/) const {
+    std::array<std::uint8_t, 2 * Field::format::count> wire{};
+    std::copy_n(wire_of(Field::addresses).begin(), wire.size(), wire.begin());
+    if (staged_ != nullptr && staged_->addresses.table == Field::addresses.table)
+      staged_->overlay(Field::addresses, wire);
+    return Field::decode(registers_view{wire}).value_or(value_of<Field>{});
   }
 
   /// Sets a field whatever its access, without calling hooks. It takes what a client's write takes,
@@ -95,12 +107,17 @@ class basic_bank : public handler {
   /// whole request. A field has one such hook, which may capture up to four references.
   template <field Field, std::invocable<const value_of<Field>&> Check>
   void before_write(const Field& /*field*/, Check check) {
+    static_assert(std::same_as<std::invoke_result_t<Check, const value_of<Field>&>, errc>,
+                  "comodbus: a before_write hook returns errc, and cannot be a coroutine");
     slot_of(Field::addresses).before.template assign<Field>(check);
   }
 
-  /// Tells `react(value)` once all of a client's write has taken effect, changed or not.
+  /// Tells `react(value)` once all of a client's write has taken effect, changed or not. If it
+  /// throws, the client gets exception 4 and the write stands.
   template <field Field, std::invocable<const value_of<Field>&> React>
   void after_write(const Field& /*field*/, React react) {
+    static_assert(std::is_void_v<std::invoke_result_t<React, const value_of<Field>&>>,
+                  "comodbus: an after_write hook returns nothing, and cannot be a coroutine");
     slot_of(Field::addresses).after.template assign<Field>([react](const auto& value) mutable {
       react(value);
       return errc::ok;
@@ -156,8 +173,9 @@ class basic_bank : public handler {
  protected:
   basic_bank(map_view map, std::span<detail::bank_slot> slots, detail::wire_span contents) noexcept
       : map_{map}, slots_{slots}, contents_{contents} {
-    detail::require(map.fields().size() <= slots.size() &&
-                    2 * detail::registers_in(map) <= contents.size());
+    detail::require(
+        map.fields().size() <= slots.size() && 2 * detail::registers_in(map) <= contents.size(),
+        "comodbus: the map does not fit the bank");
     std::size_t offset = 0;
     for (const auto& info : map.fields()) {
       slot_of(info).offset = offset;
@@ -172,13 +190,28 @@ class basic_bank : public handler {
   ~basic_bank() = default;
 
  private:
+  class staging {
+   public:
+    staging(const detail::incoming_write*& place, const detail::incoming_write& write) noexcept
+        : place_{place} {
+      place = &write;
+    }
+    staging(const staging&) = delete;
+    staging& operator=(const staging&) = delete;
+    ~staging() { place_ = nullptr; }
+
+   private:
+    const detail::incoming_write*& place_;
+  };
+
   static address_range span_of(table kind, std::uint16_t address, std::size_t count) noexcept {
     return {kind, address, static_cast<std::uint16_t>(count)};
   }
 
   const field_info& field_of(address_range part) const noexcept {
     const field_info* found = map_.find(part.table, part.address);
-    detail::require(found != nullptr && part.end() <= found->end());
+    detail::require(found != nullptr && part.end() <= found->end(),
+                    "comodbus: the bank's map lacks this field");
     return *found;
   }
 
@@ -188,7 +221,7 @@ class basic_bank : public handler {
 
   detail::bank_slot& slot_of(address_range whole) const noexcept {
     const field_info& listed = field_of(whole);
-    detail::require(listed.addresses() == whole);
+    detail::require(listed.addresses() == whole, "comodbus: the bank's map lacks this field");
     return slot_of(listed);
   }
 
@@ -231,7 +264,8 @@ class basic_bank : public handler {
       }
       const std::size_t to = std::min(info->end(), asked.end());
       const auto& slot = slot_of(*info);
-      if (!allows_reading(slot.access) || (whole_reads_only_ && cuts_a_value(*info, at, to))) {
+      if (!detail::allows_reading(slot.access) ||
+          (whole_reads_only_ && cuts_a_value(*info, at, to))) {
         return errc::illegal_data_address;
       }
       output(at - asked.address,
@@ -256,7 +290,8 @@ class basic_bank : public handler {
 
   errc write(const detail::incoming_write& asked) {
     const auto permit = [&](const field_info& info, std::size_t from, std::size_t to) {
-      const bool allowed = allows_writing(slot_of(info).access) && !cuts_a_value(info, from, to);
+      const bool allowed =
+          detail::allows_writing(slot_of(info).access) && !cuts_a_value(info, from, to);
       return allowed ? errc::ok : errc::illegal_data_address;
     };
     const auto validate = [&](const field_info& info, std::size_t from, std::size_t to) {
@@ -269,6 +304,7 @@ class basic_bank : public handler {
       return errc::ok;
     };
     const auto ask = [&](const field_info& info, auto...) {
+      const staging scope{staged_, asked};
       return slot_of(info).before(wire_of(info.addresses()), asked);
     };
     const auto commit = [&](const field_info& info, auto...) {
@@ -291,24 +327,31 @@ class basic_bank : public handler {
   std::span<detail::bank_slot> slots_;
   detail::wire_span contents_;
   std::optional<device_variant> emulated_;
+  const detail::incoming_write* staged_ = nullptr;
   bool whole_reads_only_ = false;
 };
 
-/// A `basic_bank` with room for so many fields and registers or bits: `bank values{map};` works
-/// both out. It borrows the map, and aborts if one made at run time does not fit.
+/// A `basic_bank` with room for so many fields and registers or bits, for a map made at run time.
+/// It borrows the map, and ends the program if that does not fit.
 template <std::size_t Fields, std::size_t Registers>
-class bank final : private detail::bank_storage<Fields, Registers>, public basic_bank {
+class sized_bank : private detail::bank_storage<Fields, Registers>, public basic_bank {
   using storage = detail::bank_storage<Fields, Registers>;
 
  public:
-  explicit bank(map_view fields) noexcept : basic_bank{fields, storage::slots, storage::contents} {}
+  explicit sized_bank(map_view fields) noexcept
+      : basic_bank{fields, storage::slots, storage::contents} {}
 };
 
 template <register_map_type Map>
-bank(const Map&) -> bank<Map::layout.fields().size(), detail::registers_in(Map::layout)>;
+sized_bank(const Map&)
+    -> sized_bank<Map::layout.fields().size(), detail::registers_in(Map::layout)>;
 
-/// The type of the bank for a map, for a member: `bank_for<map> values{map};`
+/// The `basic_bank` for a `constexpr` map: `bank<heater::map> values;`
 template <const auto& Map>
-using bank_for = bank<Map.view().fields().size(), detail::registers_in(Map.view())>;
+  requires register_map_type<decltype(Map)>
+class bank final : public sized_bank<Map.view().fields().size(), detail::registers_in(Map.view())> {
+ public:
+  bank() noexcept : bank::sized_bank{Map} {}
+};
 
 }  // namespace comodbus

@@ -177,17 +177,4 @@ constexpr void load_array(bytes_view wire, std::span<T, Count> values) noexcept 
 
 }  // namespace detail
 
-/// Turns the registers of one value from `order` into ABCD, or back. `dcba_pairs` leaves an odd
-/// register at the end alone.
-constexpr void reorder(std::span<std::uint16_t> registers, byte_order order) noexcept {
-  if (order == byte_order::dcba_pairs) {
-    registers = registers.first(registers.size() / 2 * 2);
-    for (std::size_t i = 0; i < registers.size(); i += 2) std::swap(registers[i], registers[i + 1]);
-  } else if (order == byte_order::cdab || order == byte_order::dcba) {
-    std::reverse(registers.begin(), registers.end());
-  }
-  if (!detail::swaps_bytes(order)) return;
-  for (auto& word : registers) word = std::rotl(word, 8);
-}
-
 }  // namespace comodbus

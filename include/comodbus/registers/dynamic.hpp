@@ -13,6 +13,7 @@
 #include <string_view>
 
 #include <comodbus/core/result.hpp>
+#include <comodbus/core/text.hpp>
 #include <comodbus/protocol/values.hpp>
 #include <comodbus/registers/dynamic_value.hpp>
 #include <comodbus/registers/encodings.hpp>
@@ -35,15 +36,6 @@ class value_buffer {
 constexpr errc check_single(const field_info& info) noexcept {
   const bool lacks_codec = info.encoding == encoding::custom && info.codec.decode == nullptr;
   return info.is_array() || lacks_codec ? errc::invalid_option : check_field(info);
-}
-
-template <class T, class... Base>
-std::optional<T> parse_all(std::string_view digits, Base... base) noexcept {
-  T value{};
-  const char* const end = digits.data() + digits.size();
-  const auto [stop, failure] = std::from_chars(digits.data(), end, value, base...);
-  if (failure != std::errc{} || stop != end) return std::nullopt;
-  return value;
 }
 
 /// The double that prints as the float does: 230.16, not 230.16000366210938.

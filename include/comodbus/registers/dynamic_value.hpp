@@ -23,9 +23,9 @@ enum class value_kind : std::uint8_t {
 /// A field's value for code that does not know the field's type. It owns its contents.
 struct dynamic_value {
   value_kind kind = value_kind::none;
-  comodbus::number number;
-  flag_bits flags;
-  fixed_string<4 * limits::read_registers> text;
+  comodbus::number number{};
+  flag_bits flags{};
+  fixed_string<4 * limits::read_registers> text{};
 };
 
 }  // namespace comodbus

@@ -86,6 +86,7 @@ void report_fault() noexcept {
 template <table Table, std::size_t Address, class Value, class... Options>
 class basic_field {
  public:
+  /// Internal.
   using format = detail::field_format<Table, Value, Options...>;
 
   /// `double` if scaled, inside `std::optional` if the field has a "no value" marker.

@@ -24,6 +24,9 @@ template <class T>
 inline constexpr bool is_optional<std::optional<T>> = true;
 
 template <class Option>
+concept is_scale = std::derived_from<Option, field_option_base<option_kind::scale>>;
+
+template <class Option>
 constexpr void apply_option(field_info& info) noexcept {
   if constexpr (field_option<Option>) Option::apply(info);
 }
@@ -56,7 +59,7 @@ class field_format {
   }();
 
  private:
-  static constexpr bool scaled = !info.scale.is_one();
+  static constexpr bool scaled = (... || is_scale<Options>);
   static constexpr bool marked = info.marker != marker::none;
   static constexpr byte_order order = info.order;
   static constexpr encoding stored = traits::stored;

@@ -17,11 +17,15 @@ namespace comodbus {
 
 enum class access_mode : std::uint8_t { none, read_only, write_only, read_write };
 
+namespace detail {
+
 constexpr bool allows_reading(access_mode mode) noexcept {
   return mode == access_mode::read_only || mode == access_mode::read_write;
 }
 
 constexpr bool allows_writing(access_mode mode) noexcept { return mode >= access_mode::write_only; }
+
+}  // namespace detail
 
 /// "r", "w", "rw" or "-".
 constexpr std::string_view to_string(access_mode mode) noexcept {
@@ -86,8 +90,8 @@ struct erased_codec {
 /// Everything about a field, as plain data. A descriptor converts to one; it can also be filled
 /// in at run time, and then borrows its strings, range and names.
 struct field_info {
-  std::string_view name;
-  std::string_view unit;
+  std::string_view name{};
+  std::string_view unit{};
   comodbus::table table = table::holding;
   std::uint16_t address = 0;
   std::uint16_t count = 1;     ///< Registers or bits, of all elements together.
@@ -99,16 +103,16 @@ struct field_info {
   comodbus::marker marker = marker::none;
   bool always_write_multiple = false;  ///< Function 15 or 16 even for one coil or register.
   std::int64_t marker_value = 0;
-  scale_factor scale;
-  std::span<const interval> range;  ///< What may be written. Empty allows the whole type.
-  std::span<const named_value> names;
-  requirement needs;
-  detail::erased_codec codec;
+  scale_factor scale{};
+  std::span<const interval> range{};  ///< What may be written. Empty allows the whole type.
+  std::span<const named_value> names{};
+  requirement needs{};
+  detail::erased_codec codec{};  ///< Internal.
 
   constexpr address_range addresses() const noexcept { return {table, address, count}; }
   constexpr std::size_t end() const noexcept { return addresses().end(); }
-  constexpr bool readable() const noexcept { return allows_reading(access); }
-  constexpr bool writable() const noexcept { return allows_writing(access); }
+  constexpr bool readable() const noexcept { return detail::allows_reading(access); }
+  constexpr bool writable() const noexcept { return detail::allows_writing(access); }
   constexpr bool is_array() const noexcept { return elements != 0; }
 
   /// The registers or bits of one value: of one element, in an array.

@@ -3,6 +3,7 @@
 #include <cstddef>
 #include <cstdint>
 #include <iosfwd>
+#include <string>
 #include <string_view>
 
 #include <comodbus/core/static_vector.hpp>
@@ -21,6 +22,8 @@ class fixed_string {
   constexpr bool empty() const noexcept { return characters_.empty(); }
   constexpr std::string_view view() const noexcept { return {characters_.data(), size()}; }
   constexpr operator std::string_view() const noexcept { return view(); }
+  /// A copy, which unlike a view may outlive this.
+  std::string str() const { return std::string{view()}; }
 
   constexpr fixed_string& append(char character) {
     characters_.push_back(character);
@@ -32,7 +35,7 @@ class fixed_string {
     return *this;
   }
 
-  /// Appends at least `width` digits, in a base up to 16.
+  /// Internal. Appends at least `width` digits, in a base up to 16.
   constexpr fixed_string& append_digits(std::uint64_t value, std::size_t width = 1,
                                         unsigned base = 10) {
     std::size_t needed = 1;

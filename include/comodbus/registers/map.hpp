@@ -70,7 +70,7 @@ class map_contents {
   }
 
   constexpr map_view view() const noexcept {
-    return {{}, fields_, {max_registers_, max_bits_, gaps_}};
+    return {checked_map_t{}, fields_, {max_registers_, max_bits_, gaps_}};
   }
 
  private:
@@ -86,7 +86,7 @@ class map_contents {
 
   template <std::size_t Registers, std::size_t Bits>
   constexpr void add(max_read<Registers, Bits> /*cap*/) {
-    add(map_view{{}, {}, {.max_registers = Registers, .max_bits = Bits}});
+    add(map_view{checked_map_t{}, {}, {.max_registers = Registers, .max_bits = Bits}});
   }
 
   template <table Table, std::size_t First, std::size_t Last, class... Options>
@@ -119,7 +119,7 @@ class register_map {
   static constexpr contents unnamed{Parts{}...};
 
  public:
-  /// The map as far as its type tells: everything but names and units.
+  /// Internal. The map as far as its type tells: everything but names and units.
   static constexpr map_view layout = unnamed.view();
 
   constexpr register_map() = default;

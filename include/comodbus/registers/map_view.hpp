@@ -14,15 +14,15 @@ namespace comodbus {
 
 /// Addresses among which a device answers for those that its map does not list.
 struct gap_info {
-  address_range addresses;
-  requirement needs;
+  address_range addresses{};
+  requirement needs{};
 };
 
 /// What a device allows in one read.
 struct read_rules {
   std::uint16_t max_registers = limits::read_registers;
   std::uint16_t max_bits = limits::read_bits;
-  std::span<const gap_info> gaps;
+  std::span<const gap_info> gaps{};
 
   constexpr std::size_t cap(table kind) const noexcept {
     return holds_bits(kind) ? max_bits : max_registers;
@@ -78,7 +78,9 @@ constexpr bool fits_cap(std::span<const field_info> fields, const read_rules& ru
   return true;
 }
 
-struct checked_map_t {};
+struct checked_map_t {
+  explicit checked_map_t() = default;
+};
 
 }  // namespace detail
 
@@ -131,7 +133,7 @@ constexpr result<map_view, errc> make_map(Fields& fields, read_rules rules = {})
   if (!detail::fits_cap(all, rules)) return errc::invalid_quantity;
   detail::sort_fields<field_info>(all);
   if (detail::any_overlap(all)) return errc::invalid_address_range;
-  return map_view{{}, all, rules};
+  return map_view{detail::checked_map_t{}, all, rules};
 }
 
 }  // namespace comodbus

@@ -79,6 +79,10 @@ struct byte_swapped : detail::order_option<byte_order::badc> {};
 struct little_endian : detail::order_option<byte_order::dcba> {};
 struct little_endian_pairs : detail::order_option<byte_order::dcba_pairs> {};
 
+/// The policy for a `byte_order`: `in_order<byte_order::cdab>` is `mixed_endian`.
+template <byte_order Order>
+struct in_order : detail::order_option<Order> {};
+
 template <class T>
 concept endian_policy = std::derived_from<T, detail::order_option<T::order>>;
 

@@ -54,9 +54,9 @@ constexpr std::optional<version> parse_version(std::string_view dotted) noexcept
 
 /// What a device must be for a register to exist. The default asks nothing.
 struct requirement {
-  version since;
-  version readable_since;    ///< Later than `since` if the register began as write-only.
-  std::string_view feature;  ///< A model or an option; empty if every device has the register.
+  version since{};
+  version readable_since{};    ///< Later than `since` if the register began as write-only.
+  std::string_view feature{};  ///< A model or an option; empty if every device has the register.
 
   constexpr version read_version() const noexcept { return std::max(since, readable_since); }
 };
@@ -64,7 +64,7 @@ struct requirement {
 /// One device among those a map describes: its version and up to eight features.
 struct device_variant {
   comodbus::version version = latest_version;
-  static_vector<std::string_view, 8> features;
+  static_vector<std::string_view, 8> features{};
 
   constexpr bool has(std::string_view feature) const noexcept {
     return feature.empty() ||

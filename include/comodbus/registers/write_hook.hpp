@@ -15,8 +15,8 @@ namespace comodbus::detail {
 
 /// What a client asks to write.
 struct incoming_write {
-  address_range addresses;
-  bytes_view data;
+  address_range addresses{};
+  bytes_view data{};
 
   /// Copies the part that falls within `part` into `wire`, the bytes of `part`.
   constexpr void overlay(address_range part, wire_span wire) const noexcept {
@@ -44,7 +44,9 @@ class write_hook {
   void assign([[maybe_unused]] Function function) {
     constexpr bool fits = std::is_trivially_copyable_v<Function> && sizeof(Function) <= capacity &&
                           alignof(Function) <= alignof(std::uint64_t);
-    static_assert(fits, "comodbus: a hook may capture only up to four references or plain values");
+    static_assert(fits,
+                  "comodbus: a hook may capture only up to four references or plain values; keep "
+                  "the rest in an object and capture a reference to that");
     if constexpr (fits) {
       ::new (static_cast<void*>(storage_.data())) Function(function);
       call_ = &call<Field, Function>;

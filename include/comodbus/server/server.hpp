@@ -10,6 +10,7 @@
 #include <comodbus/protocol/unit_set.hpp>
 #include <comodbus/server/detail/server_core.hpp>
 #include <comodbus/server/server_options.hpp>
+#include <comodbus/transport/detail/executor_argument.hpp>
 #include <comodbus/transport/endpoint.hpp>
 #include <comodbus/transport/listen.hpp>
 #include <comodbus/transport/trace.hpp>
@@ -24,9 +25,10 @@ inline constexpr unit_set any_unit = unit_set::all();
 /// strand and use it there; its handlers run there too.
 class server {
  public:
-  /// Throws `std::invalid_argument` for a bad entry in `options.allow`.
-  explicit server(const asio::any_io_executor& executor, server_options options = {})
-      : core_{std::make_shared<detail::server_core>(executor, std::move(options))} {}
+  /// Takes an executor or a context. Throws `std::invalid_argument` for a bad entry in
+  /// `options.allow`.
+  explicit server(const detail::executor_argument& on, server_options options = {})
+      : core_{std::make_shared<detail::server_core>(on.executor, std::move(options))} {}
 
   /// A server that was moved from may only be assigned to or destroyed.
   server(server&&) noexcept = default;
@@ -53,7 +55,7 @@ class server {
   }
 
   /// Starts listening, and gives the URL with the port that was bound. An unplugged serial port is
-  /// reopened when it comes back. A bad URL throws `url_error`.
+  /// reopened when it comes back. A bad URL throws `url_error` as it becomes an `endpoint`.
   result<std::string> listen(const endpoint& where) {
     if (core_->closed()) return errc::closed;
     const auto source = make_listener(get_executor(), where);

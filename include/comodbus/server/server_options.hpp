@@ -43,13 +43,13 @@ struct server_options {
   /// Answers exception 1 to whatever `changes_state`.
   bool read_only = false;
   /// Addresses or networks that may connect, such as "127.0.0.1" or "::1/128". Empty means all.
-  std::vector<std::string> allow;
+  std::vector<std::string> allow{};
   /// Lets RTU find the end of these without waiting for silence.
-  std::vector<vendor_function> vendor_functions;
+  std::vector<vendor_function> vendor_functions{};
 };
 
 /// Totals since a server was made.
-struct server_counters : line_counters {
+struct server_counters : link_counters {
   std::uint64_t requests = 0;
   std::uint64_t exceptions = 0;
   std::uint64_t accepted_connections = 0;

@@ -21,12 +21,12 @@ class tables final : public handler {
  public:
   /// Four zeroed tables of `size` entries from address 0.
   explicit tables(std::size_t size = 0)
-      : coils(size), discrete_inputs(size), holding(size), input(size) {}
+      : coils(size), discrete_inputs(size), holding_registers(size), input_registers(size) {}
 
   std::vector<bool> coils;
   std::vector<bool> discrete_inputs;
-  std::vector<std::uint16_t> holding;
-  std::vector<std::uint16_t> input;
+  std::vector<std::uint16_t> holding_registers;
+  std::vector<std::uint16_t> input_registers;
 
   /// Records by file number, for functions 20 and 21.
   std::map<std::uint16_t, std::vector<std::uint16_t>> files;
@@ -37,16 +37,16 @@ class tables final : public handler {
   /// For function 17: by default id 0, running.
   std::vector<std::uint8_t> server_id{0x00, 0xFF};
   /// For function 43/14.
-  std::map<std::uint8_t, std::string> identity{{objects::vendor_name, "comodbus"},
-                                               {objects::product_code, "tables"},
-                                               {objects::revision, "1"}};
+  std::map<std::uint8_t, std::string> identification{{objects::vendor_name, "comodbus"},
+                                                     {objects::product_code, "tables"},
+                                                     {objects::revision, "1"}};
 
   errc read_bits(table from, std::uint16_t address, bits_span out) override {
     return copy_out(from == table::coil ? coils : discrete_inputs, address, out);
   }
 
   errc read_registers(table from, std::uint16_t address, registers_span out) override {
-    return copy_out(from == table::holding ? holding : input, address, out);
+    return copy_out(from == table::holding ? holding_registers : input_registers, address, out);
   }
 
   errc write_coils(std::uint16_t address, bits_view values) override {
@@ -54,18 +54,19 @@ class tables final : public handler {
   }
 
   errc write_registers(std::uint16_t address, registers_view values) override {
-    return copy_in(holding, address, values);
+    return copy_in(holding_registers, address, values);
   }
 
-  errc read_file(std::uint16_t file, std::uint16_t record, registers_span out) override {
+  errc read_file_records(std::uint16_t file, std::uint16_t record, registers_span out) override {
     return files.contains(file) ? copy_out(files[file], record, out) : errc::illegal_data_address;
   }
 
-  errc write_file(std::uint16_t file, std::uint16_t record, registers_view values) override {
+  errc write_file_records(std::uint16_t file, std::uint16_t record,
+                          registers_view values) override {
     return files.contains(file) ? copy_in(files[file], record, values) : errc::illegal_data_address;
   }
 
-  result<std::span<const std::uint16_t>, errc> read_fifo(std::uint16_t address) override {
+  result<std::span<const std::uint16_t>, errc> read_fifo_queue(std::uint16_t address) override {
     if (!fifos.contains(address)) return errc::illegal_data_address;
     return std::span<const std::uint16_t>{fifos[address]};
   }
@@ -73,9 +74,9 @@ class tables final : public handler {
   result<std::uint8_t, errc> read_exception_status() override { return exception_status; }
   result<bytes_view, errc> report_server_id() override { return bytes_view{server_id}; }
 
-  std::optional<std::string_view> identification(std::uint8_t object) override {
-    if (!identity.contains(object)) return std::nullopt;
-    return identity[object];
+  std::optional<std::string_view> read_identification(std::uint8_t object) override {
+    if (!identification.contains(object)) return std::nullopt;
+    return identification[object];
   }
 
  private:

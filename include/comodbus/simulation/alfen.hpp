@@ -14,8 +14,8 @@ namespace comodbus::simulation {
 class alfen final : public wallbox {
  public:
   explicit alfen(const asio::any_io_executor& executor, device_options options = {})
-      : wallbox{executor, in_order<devices::alfen::socket_registers>(options.order)},
-        station_{in_order<devices::alfen::station_registers>(options.order)} {
+      : wallbox{executor, bank_in<devices::alfen::socket_registers>(options.order)},
+        station_{bank_in<devices::alfen::station_registers>(options.order)} {
     accept_connections(2);
     values_->refuse_partial_reads();
     put("frequency", 50);
@@ -43,7 +43,7 @@ class alfen final : public wallbox {
   using socket = devices::alfen::socket_registers<big_endian>;
 
   template <template <class> class Registers>
-  static std::shared_ptr<basic_bank> in_order(byte_order order) {
+  static std::shared_ptr<basic_bank> bank_in(byte_order order) {
     return order == byte_order::cdab ? bank_of(Registers<mixed_endian>::map)
                                      : bank_of(Registers<big_endian>::map);
   }

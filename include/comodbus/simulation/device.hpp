@@ -24,13 +24,14 @@ namespace comodbus::simulation {
 struct device_options {
   /// Of the register layout or the firmware, for Heidelberg, Amperfied and Ebee; a recent one if
   /// unset.
-  std::optional<comodbus::version> version;
+  std::optional<comodbus::version> version{};
   /// For Alfen and Ebee's Phoenix set: `abcd` or `cdab`.
   byte_order order = byte_order::abcd;
 };
 
 /// A simulated device on a 230 V grid, as a server handler. It follows its executor's clock, real
 /// or virtual, and catches up whenever it is asked something. Use it on the server's strand.
+/// Its protected members are not for users.
 class device : public handler {
  public:
   device(const device&) = delete;
@@ -41,7 +42,7 @@ class device : public handler {
   virtual unit_set units(std::uint8_t id) const { return id; }
 
   /// For its server: as many connections as the real one takes.
-  server_options server_rules() const { return rules_; }
+  comodbus::server_options server_options() const { return rules_; }
 
   /// What really flows now.
   phase_amps currents() {
@@ -57,7 +58,7 @@ class device : public handler {
 
   errc admit(const request& asked) override {
     advance();
-    if (!reachable_ || is_silent()) return errc::timeout;
+    if (!reachable_ || is_silent()) return errc::no_reply;
     on_request(asked);
     publish();
     const bool known = asked.function == function_code::read_holding_registers ||
@@ -79,7 +80,7 @@ class device : public handler {
 
   template <register_map_type Map>
   static std::shared_ptr<basic_bank> bank_of(const Map& map) {
-    return std::make_shared<decltype(bank{map})>(map);
+    return std::make_shared<decltype(sized_bank{map})>(map);
   }
 
   device(asio::any_io_executor executor, std::shared_ptr<basic_bank> values)
@@ -145,7 +146,7 @@ class device : public handler {
     return volts * (amps[0] + amps[1] + amps[2]);
   }
 
-  server_options rules_;
+  comodbus::server_options rules_;
   bool reachable_ = true;
 };
 

@@ -55,7 +55,7 @@ class heidelberg final : public detail::simulated_energy_control {
                                  {options.version.value_or(keeps_settings)}} {}
 
   errc admit(const request& asked) override {
-    return asked.broadcast ? errc::timeout : wallbox::admit(asked);
+    return asked.broadcast ? errc::no_reply : wallbox::admit(asked);
   }
 
   using wallbox::plug_in;

@@ -10,31 +10,32 @@
 #include <comodbus/simulation/alfen.hpp>
 #include <comodbus/simulation/ebee.hpp>
 #include <comodbus/simulation/energy_control.hpp>
+#include <comodbus/transport/detail/executor_argument.hpp>
 
 namespace comodbus::simulation {
 
 /// The simulator for a name in `devices::catalog`; null if that is no wallbox.
 inline std::unique_ptr<wallbox> make_wallbox(std::string_view name,
-                                             const asio::any_io_executor& executor,
+                                             const detail::executor_argument& on,
                                              device_options options = {}) {
-  if (name == "abb-terra") return std::make_unique<abb_terra>(executor);
-  if (name == "alfen") return std::make_unique<alfen>(executor, options);
-  if (name == "amperfied") return std::make_unique<amperfied>(executor, options);
-  if (name == "ebee") return std::make_unique<ebee>(executor, options);
-  if (name == "ebee-phoenix") return std::make_unique<ebee_phoenix>(executor, options);
-  if (name == "ebee-tq") return std::make_unique<ebee_tq>(executor);
-  if (name == "heidelberg") return std::make_unique<heidelberg>(executor, options);
+  if (name == "abb-terra") return std::make_unique<abb_terra>(on.executor);
+  if (name == "alfen") return std::make_unique<alfen>(on.executor, options);
+  if (name == "amperfied") return std::make_unique<amperfied>(on.executor, options);
+  if (name == "ebee") return std::make_unique<ebee>(on.executor, options);
+  if (name == "ebee-phoenix") return std::make_unique<ebee_phoenix>(on.executor, options);
+  if (name == "ebee-tq") return std::make_unique<ebee_tq>(on.executor);
+  if (name == "heidelberg") return std::make_unique<heidelberg>(on.executor, options);
   return nullptr;
 }
 
 /// Null if the name is no meter's.
 inline std::unique_ptr<meter> make_meter(std::string_view name,
-                                         const asio::any_io_executor& executor) {
-  if (name == "abb-meter") return std::make_unique<meter>(executor, devices::abb_meter::map);
+                                         const detail::executor_argument& on) {
+  if (name == "abb-meter") return std::make_unique<meter>(on.executor, devices::abb_meter::map);
   if (name == "siemens-pac3100")
-    return std::make_unique<meter>(executor, devices::siemens_pac3100::map);
+    return std::make_unique<meter>(on.executor, devices::siemens_pac3100::map);
   if (name == "schneider-iem3000")
-    return std::make_unique<meter>(executor, devices::schneider_iem3000::map);
+    return std::make_unique<meter>(on.executor, devices::schneider_iem3000::map);
   return nullptr;
 }
 

@@ -2,19 +2,15 @@
 
 #include <algorithm>
 #include <asio/awaitable.hpp>
-#include <asio/co_spawn.hpp>
 #include <asio/io_context.hpp>
 #include <chrono>
 #include <concepts>
-#include <exception>
-#include <memory>
-#include <optional>
 #include <stdexcept>
-#include <type_traits>
 #include <utility>
 
 #include <comodbus/core/time.hpp>
 #include <comodbus/transport/detail/clock_service.hpp>
+#include <comodbus/transport/detail/run_to_end.hpp>
 
 namespace comodbus {
 
@@ -57,20 +53,10 @@ class virtual_clock {
   /// Throws `std::runtime_error` if it takes longer than `limit`.
   template <class T>
   T run(asio::awaitable<T> work, duration limit = std::chrono::hours{1}) {
-    struct ending {
-      std::optional<std::conditional_t<std::is_void_v<T>, bool, T>> value;
-      std::exception_ptr thrown;
-    };
-    const auto end = std::make_shared<ending>();
-    asio::co_spawn(context_, std::move(work), [end](std::exception_ptr thrown, auto... value) {
-      end->thrown = std::move(thrown);
-      end->value.emplace(std::move(value)...);
+    return detail::run_to_end(context_, std::move(work), [&](const auto& ended) {
+      if (!run_until(ended, limit))
+        throw std::runtime_error{"the coroutine did not finish within its limit of virtual time"};
     });
-    if (!run_until([&] { return end->value.has_value(); }, limit)) {
-      throw std::runtime_error{"the coroutine did not finish within its limit of virtual time"};
-    }
-    if (end->thrown) std::rethrow_exception(end->thrown);
-    if constexpr (!std::is_void_v<T>) return *std::move(end->value);
   }
 
  private:

@@ -3,10 +3,11 @@
 #include <asio/any_io_executor.hpp>
 #include <memory>
 
-#include <comodbus/protocol/line_profile.hpp>
 #include <comodbus/protocol/line_settings.hpp>
+#include <comodbus/protocol/link_profile.hpp>
 #include <comodbus/simulation/detail/virtual_wire.hpp>
 #include <comodbus/transport/channel.hpp>
+#include <comodbus/transport/detail/executor_argument.hpp>
 
 namespace comodbus {
 
@@ -16,12 +17,12 @@ class virtual_link {
  public:
   /// On a serial medium it is a bus: each client and server hears all the others, a frame's wire
   /// time after it was sent. Otherwise clients connect to the server that listened last.
-  explicit virtual_link(const asio::any_io_executor& executor, const line_profile& profile = {})
-      : wire_{std::make_shared<detail::virtual_wire>(executor, profile)} {}
+  explicit virtual_link(const detail::executor_argument& on, const link_profile& profile = {})
+      : wire_{std::make_shared<detail::virtual_wire>(on.executor, profile)} {}
 
   /// An RTU bus.
-  virtual_link(const asio::any_io_executor& executor, const line_settings& line)
-      : virtual_link{executor, line_profile{framing::rtu, medium::serial, timing_of(line)}} {}
+  virtual_link(const detail::executor_argument& on, const line_settings& line)
+      : virtual_link{on, link_profile{framing::rtu, medium::serial, timing_of(line)}} {}
 
   /// For a client's constructor.
   comodbus::connector connector() const {

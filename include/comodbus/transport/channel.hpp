@@ -11,16 +11,16 @@
 
 #include <comodbus/core/bytes.hpp>
 #include <comodbus/core/result.hpp>
-#include <comodbus/protocol/line_profile.hpp>
+#include <comodbus/protocol/link_profile.hpp>
 
 namespace comodbus {
 
 /// The other end of a connection, as far as the transport knows it.
 struct peer {
-  std::optional<asio::ip::address> address;
+  std::optional<asio::ip::address> address{};
   std::uint16_t port = 0;
   /// From a TLS client's certificate.
-  std::optional<std::string> role;
+  std::optional<std::string> role{};
 };
 
 /// One connection or open port: all that a client or a server needs of a transport.
@@ -30,6 +30,11 @@ class channel : public std::enable_shared_from_this<channel> {
   enum class failure : std::uint8_t {
     broken,
     refused,  ///< The peer is known not to have taken anything that was sent.
+  };
+
+  enum class closing : std::uint8_t {
+    gracefully,
+    discarding,  ///< Bytes not yet delivered never will be.
   };
 
   class observer {
@@ -77,10 +82,10 @@ class channel : public std::enable_shared_from_this<channel> {
   /// Whether such a copy is waiting.
   virtual bool congested() const noexcept { return false; }
 
-  /// The observer is not called again. With `discard`, bytes not yet delivered never will be.
-  void close(bool discard = false) noexcept {
+  /// The observer is not called again.
+  void close(closing how = closing::gracefully) noexcept {
     observer_ = nullptr;
-    stop(discard);
+    stop(how);
   }
 
   /// Complete once the channel is open.
@@ -91,7 +96,7 @@ class channel : public std::enable_shared_from_this<channel> {
 
   virtual void start() = 0;
   virtual void start_receive() = 0;
-  virtual void stop(bool discard) noexcept = 0;
+  virtual void stop(closing how) noexcept = 0;
 
   bool closed() const noexcept { return observer_ == nullptr; }
 
@@ -118,8 +123,8 @@ class channel : public std::enable_shared_from_this<channel> {
 
 /// A client's way to a device. It makes a new channel for each attempt to connect.
 struct connector {
-  line_profile profile;
-  std::function<std::shared_ptr<channel>(const asio::any_io_executor&)> make_channel;
+  link_profile profile{};
+  std::function<std::shared_ptr<channel>(const asio::any_io_executor&)> make_channel{};
 };
 
 /// A server's source of channels. On a serial medium the server takes one at a time.
@@ -131,7 +136,7 @@ class listener : public std::enable_shared_from_this<listener> {
   listener& operator=(const listener&) = delete;
   virtual ~listener() = default;
 
-  virtual line_profile profile() const = 0;
+  virtual link_profile profile() const = 0;
   /// Where clients find it.
   virtual std::string url() const = 0;
   /// Calls `accepted` once, later, with a channel that is yet to be opened.

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <concepts>
+#include <cstdint>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <string_view>
@@ -39,6 +41,15 @@ class endpoint {
     parsed.where_ = parser.parse(url);
     if (parser.problem.empty()) return parsed;
     return url_error{"invalid URL " + detail::in_quotes(url) + ": " + parser.problem};
+  }
+
+  /// Empty for a serial port.
+  std::optional<std::uint16_t> port() const {
+    const auto port_of = [](const auto& typed) -> std::optional<std::uint16_t> {
+      if constexpr (requires { typed.port; }) return typed.port;
+      return std::nullopt;
+    };
+    return std::visit(port_of, where_);
   }
 
   /// The typed endpoint, or null if it is of another kind.

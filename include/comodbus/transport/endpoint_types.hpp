@@ -15,25 +15,25 @@ namespace comodbus {
 /// `tcp://`, or with another framing `rtu+tcp://` and `ascii+tcp://`. A server given port 0 picks
 /// one.
 struct tcp_endpoint {
-  std::string host;
+  std::string host{};
   std::uint16_t port = 502;
   comodbus::framing framing = framing::mbap;
 };
 
 /// `udp://`
 struct udp_endpoint {
-  std::string host;
+  std::string host{};
   std::uint16_t port = 502;
 };
 
 /// `tls://`, which needs `<comodbus/transport/tls.hpp>`. The three files are PEM.
 struct tls_endpoint {
-  std::string host;
+  std::string host{};
   std::uint16_t port = 802;
-  std::string certificate_file;
-  std::string key_file;
+  std::string certificate_file{};
+  std::string key_file{};
   /// The authorities that the peer's certificate must come from.
-  std::string ca_file;
+  std::string ca_file{};
 };
 
 /// Who switches an RS-485 driver between sending and receiving.
@@ -51,13 +51,13 @@ struct rs485_settings {
   duration delay_before{};
   duration delay_after{};
   /// Called on the owner's strand, with true before a frame and false after it. It must not throw.
-  std::function<void(bool sending)> hook;
+  std::function<void(bool sending)> hook{};
 };
 
 /// `rtu://` and `ascii://`
 struct serial_endpoint {
-  std::string device;
-  line_settings line;
+  std::string device{};
+  line_settings line{};
   comodbus::framing framing = framing::rtu;
   /// The adapter hears its own transmission. This cannot be guessed: to a single write, the echo
   /// looks like the reply.
@@ -65,8 +65,8 @@ struct serial_endpoint {
   /// Frame RTU by t1.5 and t3.5 alone.
   bool strict = false;
   /// The quiet time that ends a broken frame, if not `default_silence`.
-  std::optional<duration> silence;
-  rs485_settings rs485;
+  std::optional<duration> silence{};
+  rs485_settings rs485{};
 };
 
 }  // namespace comodbus

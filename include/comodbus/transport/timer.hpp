@@ -11,6 +11,7 @@
 #include <comodbus/core/result.hpp>
 #include <comodbus/core/time.hpp>
 #include <comodbus/transport/detail/clock_service.hpp>
+#include <comodbus/transport/detail/executor_argument.hpp>
 
 namespace comodbus {
 
@@ -23,9 +24,9 @@ inline time_point now(const asio::any_io_executor& executor) {
 /// waits with it; code that does too can be tested at any speed.
 class timer {
  public:
-  explicit timer(const asio::any_io_executor& executor)
-      : clock_{detail::service_of<detail::clock_service>(executor)},
-        sleeper_{asio::steady_timer{executor}} {}
+  explicit timer(const detail::executor_argument& on)
+      : clock_{detail::service_of<detail::clock_service>(on.executor)},
+        sleeper_{asio::steady_timer{on.executor}} {}
   timer(const timer&) = delete;
   timer& operator=(const timer&) = delete;
   ~timer() {
@@ -35,7 +36,8 @@ class timer {
   time_point now() const noexcept { return clock_.now(); }
 
   /// Completes with `result<void>`: `errc::cancelled` if it is cancelled, replaced by another wait
-  /// or destroyed before `deadline`.
+  /// or destroyed before `deadline`. An awaitable starts when it is awaited, and the timer must
+  /// live until then.
   template <asio::completion_token_for<void(result<void>)> Token = asio::use_awaitable_t<>>
   auto wait_until(time_point deadline, Token&& token = {}) {
     return asio::async_compose<Token, void(result<void>)>(wait{this, &clock_, deadline}, token,

@@ -12,9 +12,9 @@ enum class direction : std::uint8_t { sent, received };
 
 /// A frame, or bytes that were thrown away. The views are valid during the hook's call only.
 struct trace_event {
-  time_point time;
+  time_point time{};
   comodbus::direction direction = direction::sent;
-  comodbus::frame frame;
+  comodbus::frame frame{};
 };
 
 /// Called on the strand of the client or server it watches. It must not throw or call into them.

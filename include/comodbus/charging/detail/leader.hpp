@@ -25,7 +25,7 @@ namespace comodbus::detail {
 class leader {
  public:
   leader(asio::any_io_executor executor, site_plan& plan,
-         std::vector<std::unique_ptr<wallbox>> drivers, std::optional<meter> grid_meter)
+         std::vector<std::unique_ptr<wallbox>> drivers, std::unique_ptr<meter> grid_meter)
       : executor_{std::move(executor)},
         plan_{plan},
         drivers_{std::move(drivers)},
@@ -172,7 +172,7 @@ class leader {
   asio::any_io_executor executor_;
   site_plan& plan_;
   std::vector<std::unique_ptr<wallbox>> drivers_;
-  std::optional<meter> meter_;
+  std::unique_ptr<meter> meter_;
   std::deque<link> links_;
   std::optional<phase_amps> first_grid_;
   time_point survey_ends_ = now(executor_) + plan_.budget.options.watchdog;

@@ -42,7 +42,7 @@ class client_core final : public std::enable_shared_from_this<client_core>, chan
   client_core& operator=(const client_core&) = delete;
   ~client_core() {
     shutdown_.remove(this);
-    close_channel(false);
+    close_channel();
   }
 
   const asio::any_io_executor& executor() const noexcept { return executor_; }
@@ -52,14 +52,16 @@ class client_core final : public std::enable_shared_from_this<client_core>, chan
 
   /// May be called from any thread.
   template <query Query, class Handler>
-  void start(const destination& to, Query asked, Handler handler) {
+  void start(const destination& to, Query asked, Handler handler, bool in_coroutine) {
     completion<Handler> done{std::move(handler), executor_};
     std::uint64_t ticket = 0;
     if (auto slot = done.slot(); slot.is_connected()) {
       ticket = ++last_ticket_;
       slot.template emplace<canceller>(weak_from_this(), ticket);
     }
-    if (done.made_at_home()) return submit(to, std::move(asked), std::move(done), ticket);
+    // Only a coroutine is known to be running on its handler's executor.
+    if (in_coroutine && done.at_home())
+      return submit(to, std::move(asked), std::move(done), ticket);
     asio::dispatch(executor_, [self = shared_from_this(), to, asked = std::move(asked),
                                done = std::move(done), ticket]() mutable {
       self->submit(to, std::move(asked), std::move(done), ticket);
@@ -68,7 +70,7 @@ class client_core final : public std::enable_shared_from_this<client_core>, chan
 
   void close() {
     table_.close();
-    close_channel(false);
+    close_channel();
     alarm_.cancel();
     if (table_.finished_count() > 0) schedule();
   }
@@ -76,6 +78,8 @@ class client_core final : public std::enable_shared_from_this<client_core>, chan
   void on_alarm() { pump(); }
 
  private:
+  using closing = channel::closing;
+
   class canceller {
    public:
     canceller(std::weak_ptr<client_core> core, std::uint64_t ticket)
@@ -135,7 +139,7 @@ class client_core final : public std::enable_shared_from_this<client_core>, chan
   void discard_calls() noexcept {
     const auto keep = shared_from_this();
     table_.close();
-    close_channel(false);
+    close_channel();
     while (auto* call = table_.pop_finished()) static_cast<pending_call*>(call)->discard(pool_);
   }
 
@@ -159,7 +163,7 @@ class client_core final : public std::enable_shared_from_this<client_core>, chan
   }
 
   void fail(std::error_code cause, channel::failure kind = channel::failure::broken) {
-    close_channel(true);
+    close_channel(closing::discarding);
     const auto now = alarm_.now();
     kind == channel::failure::refused ? table_.link_refused(cause, now)
                                       : table_.link_failed(cause, now);
@@ -216,7 +220,7 @@ class client_core final : public std::enable_shared_from_this<client_core>, chan
         channel_ = connector_.make_channel(executor_);
         channel_->open(*this);
       } else if (step.what == action::close || step.what == action::abort) {
-        close_channel(step.what == action::abort);
+        close_channel(step.what == action::abort ? closing::discarding : closing::gracefully);
       } else if (step.what == action::discard) {
         report(direction::received, step.piece, now);
       } else {
@@ -242,10 +246,10 @@ class client_core final : public std::enable_shared_from_this<client_core>, chan
     deadline == never ? alarm_.cancel() : alarm_.ring_by(deadline, *this);
   }
 
-  void close_channel(bool discard) noexcept {
+  void close_channel(closing how = closing::gracefully) noexcept {
     link_up_ = false;
     batch_.clear();
-    if (channel_) std::exchange(channel_, nullptr)->close(discard);
+    if (channel_) std::exchange(channel_, nullptr)->close(how);
   }
 
   void report(direction way, const frame& piece, time_point now) const {

@@ -28,11 +28,7 @@ class completion {
     away_.emplace(executor);
   }
 
-  /// Whether the caller is known to be on the client's strand. A bare callback could be anywhere.
-  bool made_at_home() const noexcept {
-    return !away_ && requires(const Handler& handler) { handler.get_executor(); };
-  }
-
+  bool at_home() const noexcept { return !away_; }
   auto slot() const noexcept { return asio::get_associated_cancellation_slot(handler_); }
 
   /// Called on the client's strand.

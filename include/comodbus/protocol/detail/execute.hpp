@@ -65,7 +65,7 @@ inline errc execute_file_read(handler& device, const request& asked, pdu& reply)
     put_byte(reply, 1 + size);
     put_byte(reply, file_reference_type);
     const registers_span out{put_zeros(reply, size)};
-    return device.read_file(group.range.file, group.range.record, out);
+    return device.read_file_records(group.range.file, group.range.record, out);
   });
   reply[1] = static_cast<std::uint8_t>(reply.size() - 2);
   return fault;
@@ -80,7 +80,8 @@ inline errc execute_file_write(handler& device, const request& asked, pdu& reply
   reply.assign(asked.bytes);
   bool written = false;
   return for_each_file_group(asked.bytes, [&](const file_group& group) {
-    const errc fault = device.write_file(group.range.file, group.range.record, group.values);
+    const errc fault =
+        device.write_file_records(group.range.file, group.range.record, group.values);
     if (fault != errc::ok && written) return errc::server_device_failure;
     written = true;
     return fault;
@@ -88,7 +89,7 @@ inline errc execute_file_write(handler& device, const request& asked, pdu& reply
 }
 
 inline errc execute_fifo_read(handler& device, const request& asked, pdu& reply) {
-  const auto queue = device.read_fifo(load_word(asked.bytes, 1));
+  const auto queue = device.read_fifo_queue(load_word(asked.bytes, 1));
   if (!queue) return queue.error();
   if (queue->size() > limits::fifo_values) return errc::illegal_data_value;
   start_pdu(reply, asked.function, 2 + 2 * queue->size(), queue->size());
@@ -119,25 +120,25 @@ constexpr unsigned last_object(identification_level level) noexcept {
 inline std::uint8_t conformity_level(handler& device) {
   constexpr std::uint8_t single_access = 0x80;
   unsigned highest = 0xFF;
-  while (highest > 0 && !device.identification(static_cast<std::uint8_t>(highest))) --highest;
+  while (highest > 0 && !device.read_identification(static_cast<std::uint8_t>(highest))) --highest;
   if (highest <= last_object(identification_level::basic)) return single_access | 1;
   return single_access | (highest <= last_object(identification_level::regular) ? 2 : 3);
 }
 
 inline errc execute_identification(handler& device, const request& asked, pdu& reply) {
   namespace at = identification_reply;
-  if (!device.identification(objects::vendor_name)) return errc::illegal_function;
+  if (!device.read_identification(objects::vendor_name)) return errc::illegal_function;
   const identification_level level{asked.bytes[2]};
   const bool single = level == identification_level::single;
   const unsigned last = single ? asked.bytes[3] : last_object(level);
-  const bool present = asked.bytes[3] <= last && device.identification(asked.bytes[3]);
+  const bool present = asked.bytes[3] <= last && device.read_identification(asked.bytes[3]);
   if (single && !present) return errc::illegal_data_address;
 
   reply.assign(asked.bytes.first(3));
   put_zeros(reply, 4);
   reply[at::conformity] = conformity_level(device);
   for (unsigned id = present ? asked.bytes[3] : 0; id <= last; ++id) {
-    const auto object = device.identification(static_cast<std::uint8_t>(id));
+    const auto object = device.read_identification(static_cast<std::uint8_t>(id));
     if (!object) continue;
     if (2 + object->size() > reply.room()) {
       reply[at::more_follows] = 0xFF;

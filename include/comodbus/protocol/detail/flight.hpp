@@ -15,7 +15,7 @@ namespace comodbus::detail {
 /// A request that has been sent. It outlives a cancelled call, whose reply must still be caught.
 struct flight {
   transaction* call = nullptr;
-  time_point deadline;
+  time_point deadline{};
   duration guard{};
   std::uint16_t id = 0;
   std::uint8_t unit = 0;

@@ -13,7 +13,7 @@
 #include <utility>
 #include <vector>
 
-#include <comodbus/protocol/line_reader.hpp>
+#include <comodbus/protocol/frame_reader.hpp>
 #include <comodbus/protocol/respond.hpp>
 #include <comodbus/server/detail/recent_writes.hpp>
 #include <comodbus/server/detail/router.hpp>
@@ -28,12 +28,12 @@ namespace comodbus::detail {
 struct server_state {
   asio::any_io_executor executor;
   server_options options;
-  detail::router router;
-  authoriser authorise;
-  trace_hook trace;
-  server_counters counters;
+  detail::router router{};
+  authoriser authorise{};
+  trace_hook trace{};
+  server_counters counters{};
   /// Replies to pipelined requests, gathered for one write. Empty between events.
-  static_vector<std::uint8_t, 8192> batch;
+  static_vector<std::uint8_t, 8192> batch{};
 };
 
 /// Answers one channel's requests, in order. It reads no more while a reply is outstanding or
@@ -41,7 +41,7 @@ struct server_state {
 class connection final : public std::enable_shared_from_this<connection>, channel::observer {
  public:
   connection(std::shared_ptr<server_state> server, std::shared_ptr<channel> link,
-             const line_profile& profile)
+             const link_profile& profile)
       : server_{std::move(server)},
         channel_{std::move(link)},
         reader_{profile},
@@ -62,7 +62,8 @@ class connection final : public std::enable_shared_from_this<connection>, channe
   void close() {
     if (std::exchange(closed_, true)) return;
     const auto keep = shared_from_this();
-    channel_->close(channel_->congested());
+    channel_->close(channel_->congested() ? channel::closing::discarding
+                                          : channel::closing::gracefully);
     alarm_.cancel();
     for (auto& job : jobs_) job.emit(asio::cancellation_type::terminal);
     std::exchange(on_end_, nullptr)();
@@ -134,8 +135,7 @@ class connection final : public std::enable_shared_from_this<connection>, channe
     if (piece.status == frame_status::bad_header && !is_datagram()) return hang_up();
     if (piece.status != frame_status::valid || piece.pdu.empty()) return;
     server_->router.count(diagnostic::bus_messages);
-    auto asked = decode_request(piece.pdu, piece.unit);
-    asked.broadcast = !has_ids() && piece.unit == broadcast_unit;
+    const auto asked = decode_request(piece, reader_.profile().framing);
     const auto to = server_->router.find(piece.unit);
     // Without ids the line may be shared: other units' frames, and all replies, are not ours.
     if (!has_ids() && ((!to && !asked.broadcast) || piece.pdu[0] >= exception_flag)) return;
@@ -220,7 +220,7 @@ class connection final : public std::enable_shared_from_this<connection>, channe
   }
 
   void finish(errc fault, time_point now) {
-    if (fault == errc::connection_lost && !is_serial()) return hang_up();
+    if (fault == errc::hang_up && !is_serial()) return hang_up();
     if (current_.reply.empty()) return;
     if (fault != errc::ok) ++server_->counters.exceptions;
     if (is_datagram_write_) recent_.remember(current_, now);
@@ -258,7 +258,7 @@ class connection final : public std::enable_shared_from_this<connection>, channe
 
   std::shared_ptr<server_state> server_;
   std::shared_ptr<channel> channel_;
-  line_reader reader_;
+  frame_reader reader_;
   alarm<connection> alarm_;
   std::function<void()> on_end_;
   /// Received and not yet framed; it points into the channel.

@@ -21,7 +21,7 @@ class virtual_listener;
 /// What the ends of a `virtual_link` share.
 class virtual_wire : public std::enable_shared_from_this<virtual_wire> {
  public:
-  virtual_wire(const asio::any_io_executor& on, const line_profile& line)
+  virtual_wire(const asio::any_io_executor& on, const link_profile& line)
       : executor{on}, profile{line}, alarm_{on} {}
 
   bool is_bus() const noexcept { return profile.medium == medium::serial; }
@@ -58,7 +58,7 @@ class virtual_wire : public std::enable_shared_from_this<virtual_wire> {
   }
 
   const asio::any_io_executor executor;
-  const line_profile profile;
+  const link_profile profile;
   std::weak_ptr<virtual_listener> server;
   bool cut = false;
 
@@ -96,7 +96,7 @@ class virtual_port final : public mailbox_channel {
 
   void start() override;
 
-  void stop(bool /*discard*/) noexcept override {
+  void stop(closing /*how*/) noexcept override {
     const auto other = std::exchange(other_end_, {}).lock();
     if (other && !wire_->cut) other->hang_up(std::make_error_code(std::errc::connection_reset));
   }
@@ -110,7 +110,7 @@ class virtual_listener final : public listener {
  public:
   explicit virtual_listener(std::shared_ptr<virtual_wire> wire) : wire_{std::move(wire)} {}
 
-  line_profile profile() const override { return wire_->profile; }
+  link_profile profile() const override { return wire_->profile; }
   std::string url() const override { return "virtual:"; }
 
   void accept(accept_handler accepted) override {

@@ -24,7 +24,7 @@ class clock_service final : public asio::execution_context::service {
   using sleeper_map = std::multimap<time_point, sleeper*>;
   struct sleeper {
     asio::steady_timer timer;
-    std::optional<sleeper_map::iterator> place;
+    std::optional<sleeper_map::iterator> place{};
   };
 
   static inline asio::execution_context::id id;

@@ -19,7 +19,7 @@
 
 namespace comodbus::detail {
 
-inline line_profile profile_of(const serial_endpoint& port) {
+inline link_profile profile_of(const serial_endpoint& port) {
   return {port.framing, medium::serial, timing_of(port.line), port.echo, port.strict, port.silence};
 }
 
@@ -83,11 +83,11 @@ class serial_channel final : public stream_channel<serial_stream> {
     });
   }
 
-  void stop(bool discard) noexcept override {
+  void stop(closing how) noexcept override {
     alarm_.cancel();
-    if (discard && stream_.is_open()) discard_output(stream_);
+    if (how == closing::discarding && stream_.is_open()) discard_output(stream_);
     if (driving_) set_driver(false);
-    stream_channel::stop(discard);
+    stream_channel::stop(how);
   }
 
   bool switches_driver() const noexcept { return where_.rs485.mode == rs485_mode::rts; }

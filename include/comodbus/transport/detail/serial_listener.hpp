@@ -22,7 +22,7 @@ class serial_listener final : public listener {
 
   std::error_code listen() { return first_->open_port(); }
 
-  line_profile profile() const override { return profile_of(where_); }
+  link_profile profile() const override { return profile_of(where_); }
 
   std::string url() const override {
     return (where_.framing == framing::rtu ? "rtu://" : "ascii://") + where_.device;

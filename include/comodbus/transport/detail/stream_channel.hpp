@@ -77,7 +77,7 @@ class stream_channel : public channel {
     });
   }
 
-  void stop(bool /*discard*/) noexcept override {
+  void stop(closing /*how*/) noexcept override {
     std::error_code ignored;
     stream_.lowest_layer().close(ignored);
   }

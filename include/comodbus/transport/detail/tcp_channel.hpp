@@ -52,12 +52,13 @@ class tcp_channel : public stream_channel<Stream> {
                   });
   }
 
-  void stop(bool discard) noexcept override {
+  void stop(channel::closing how) noexcept override {
     // Without the reset, the kernel could deliver an old write minutes after a newer one.
     std::error_code ignored;
-    if (discard) socket().set_option(asio::socket_base::linger{true, 0}, ignored);
+    if (how == channel::closing::discarding)
+      socket().set_option(asio::socket_base::linger{true, 0}, ignored);
     lookup_.cancel();
-    stream_channel<Stream>::stop(discard);
+    stream_channel<Stream>::stop(how);
   }
 
   asio::ip::tcp::socket& socket() noexcept {

@@ -29,7 +29,7 @@ class tcp_listener final : public listener {
     return standard_error(error);
   }
 
-  line_profile profile() const override { return {.framing = framing_}; }
+  link_profile profile() const override { return {.framing = framing_}; }
   std::string url() const override { return url_; }
 
   void accept(accept_handler accepted) override {

@@ -13,7 +13,7 @@
 
 namespace comodbus::detail {
 
-inline constexpr line_profile udp_profile{.medium = medium::datagram};
+inline constexpr link_profile udp_profile{.medium = medium::datagram};
 
 /// Longer than any frame, so that a packet cut to fit cannot pass for one.
 using datagram_buffer = std::array<std::uint8_t, 512>;
@@ -72,7 +72,7 @@ class udp_channel final : public channel {
     });
   }
 
-  void stop(bool /*discard*/) noexcept override {
+  void stop(closing /*how*/) noexcept override {
     std::error_code ignored;
     lookup_.cancel();
     socket_.close(ignored);

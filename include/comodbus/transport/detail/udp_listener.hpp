@@ -28,7 +28,7 @@ class udp_listener final : public listener {
     return error;
   }
 
-  line_profile profile() const override { return udp_profile; }
+  link_profile profile() const override { return udp_profile; }
   std::string url() const override { return url_; }
   void accept(accept_handler accepted) override { accepted_ = std::move(accepted); }
 
@@ -60,7 +60,7 @@ class udp_listener final : public listener {
     }
 
    private:
-    void stop(bool /*discard*/) noexcept override { unlist(); }
+    void stop(closing /*how*/) noexcept override { unlist(); }
 
     void unlist() noexcept {
       if (std::exchange(listed_, false)) owner_->senders_.erase(remote_);

@@ -95,7 +95,7 @@ class url_parser {
     if (!std::all_of(host.begin(), host.end(), is_host_letter)) fail("bad host " + in_quotes(host));
     parsed.host = host;
     if (!port.empty()) {
-      const auto number = parse_unsigned<std::uint16_t>(port.substr(1));
+      const auto number = parse_all<std::uint16_t>(port.substr(1));
       if (port[0] != ':' || !number)
         fail("bad port " + in_quotes(port.substr(1)) + "; use 0..65535");
       parsed.port = number.value_or(0);
@@ -115,6 +115,8 @@ class url_parser {
     using std::chrono::milliseconds;
     serial_endpoint port{.device = decoded(place), .framing = kind};
     if (port.device.empty()) fail("the device is missing, as in rtu:///dev/ttyUSB0");
+    if (port.device.starts_with("dev/"))
+      fail("a path takes a third slash, as in rtu:///dev/ttyUSB0");
     auto& line = port.line;
     line.baud = number("baud", 1, 50'000'000).value_or(line.baud);
     choose("parity", line.parity,
@@ -150,8 +152,7 @@ class url_parser {
       char letter = text[i];
       if (letter == '%') {
         const auto digits = text.substr(i + 1, 2);
-        const auto byte =
-            digits.size() == 2 ? parse_unsigned<std::uint8_t>(digits, 16) : std::nullopt;
+        const auto byte = digits.size() == 2 ? parse_all<std::uint8_t>(digits, 16) : std::nullopt;
         if (!byte) fail("bad escape " + in_quotes(text.substr(i, 3)) + "; write % as %25");
         letter = static_cast<char>(byte.value_or('?'));
         i += 2;
@@ -185,7 +186,7 @@ class url_parser {
   std::optional<std::uint32_t> number(std::string_view key, std::uint32_t min, std::uint32_t max) {
     const auto text = take(key);
     if (!text) return std::nullopt;
-    const auto value = parse_unsigned<std::uint32_t>(*text);
+    const auto value = parse_all<std::uint32_t>(*text);
     if (!value || *value < min || *value > max) {
       reject(key, *text, std::to_string(min) + ".." + std::to_string(max));
     }

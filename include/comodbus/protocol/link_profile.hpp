@@ -17,16 +17,16 @@ enum class medium : std::uint8_t {
 };
 
 /// All that protocol logic needs to know of a transport.
-struct line_profile {
+struct link_profile {
   comodbus::framing framing = framing::mbap;
   comodbus::medium medium = medium::stream;
-  line_timing timing;
+  line_timing timing{};
   /// The adapter hears its own transmission.
   bool echo = false;
   /// Use `strict_rtu_framer`.
   bool strict = false;
   /// Replaces `default_silence`.
-  std::optional<duration> silence;
+  std::optional<duration> silence{};
 };
 
 }  // namespace comodbus

@@ -10,7 +10,7 @@
 #include <comodbus/protocol/ascii_framer.hpp>
 #include <comodbus/protocol/detail/echo_filter.hpp>
 #include <comodbus/protocol/frame.hpp>
-#include <comodbus/protocol/line_profile.hpp>
+#include <comodbus/protocol/link_profile.hpp>
 #include <comodbus/protocol/mbap_framer.hpp>
 #include <comodbus/protocol/rtu_framer.hpp>
 #include <comodbus/protocol/strict_rtu_framer.hpp>
@@ -19,7 +19,7 @@ namespace comodbus {
 
 /// One end of a line, for a client or a server: the framer that a profile calls for, the removal of
 /// echo, and when the line was last in use.
-class line_reader {
+class frame_reader {
   template <class Framers, class Visitor>
   static auto with_timed_framer(Framers& framers, Visitor visit) {
     if (auto* rtu = std::get_if<rtu_framer>(&framers)) return visit(*rtu);
@@ -30,7 +30,7 @@ class line_reader {
   }
 
  public:
-  explicit line_reader(const line_profile& profile) : profile_{profile} {
+  explicit frame_reader(const link_profile& profile) : profile_{profile} {
     if (profile.framing == framing::ascii) {
       framer_.emplace<ascii_framer>();
     } else if (profile.framing == framing::rtu && profile.strict) {
@@ -41,7 +41,7 @@ class line_reader {
     }
   }
 
-  const line_profile& profile() const noexcept { return profile_; }
+  const link_profile& profile() const noexcept { return profile_; }
 
   /// Only RTU needs to be told.
   void expect(const rtu_expectation& expected) noexcept {
@@ -97,7 +97,7 @@ class line_reader {
   }
 
  private:
-  line_profile profile_;
+  link_profile profile_;
   std::variant<mbap_framer, rtu_framer, strict_rtu_framer, ascii_framer> framer_;
   detail::echo_filter echo_;
   time_point last_received_;

@@ -1,0 +1,109 @@
+// The leader's sums, in cases that the simulators cannot stage.
+#include <boost/test/unit_test.hpp>
+#include <comodbus/charging/detail/charger_record.hpp>
+#include <comodbus/charging/detail/household.hpp>
+#include <comodbus/core/error_code.hpp>
+
+BOOST_AUTO_TEST_SUITE(bookkeeping)
+
+namespace mb = comodbus;
+using namespace std::chrono_literals;
+
+/// A wallbox whose car draws 10 A, as it was told.
+struct settled_box {
+  settled_box() {
+    see(10, {{10, 10, 10}});
+    tell(10);
+    see(10, {{10, 10, 10}});
+  }
+
+  void see(double limit, const std::optional<mb::phase_amps>& drawn) {
+    mb::wallbox_status seen{{}, mb::charge_state::charging, limit, limit, 0};
+    if (drawn) std::copy(drawn->begin(), drawn->end(), seen.amps.begin());
+    box.observe({.sets_current = true, .sets_failsafe = true}, seen, now);
+  }
+
+  void tell(double amps, std::error_code outcome = {}) {
+    box.writing(amps, now);
+    box.wrote(outcome, now);
+  }
+
+  mb::detail::charger_record box{{}, 16};
+  mb::time_point now{1h};
+};
+
+BOOST_FIXTURE_TEST_CASE(a_raise_counts_from_before_it_is_sent_until_a_later_write_holds,
+                        settled_box) {
+  box.writing(14, now);
+  BOOST_TEST(box.counted()[0] == 14);
+  box.wrote(mb::errc::timeout, now);
+  see(10, {{10, 10, 10}});
+  BOOST_TEST(box.counted()[0] == 14);
+  tell(10);
+  see(10, {{10, 10, 10}});
+  BOOST_TEST(box.counted()[0] == 10);
+}
+
+BOOST_FIXTURE_TEST_CASE(even_a_small_cut_counts_only_once_the_car_has_followed, settled_box) {
+  tell(9.5);
+  see(9.5, {{10, 10, 10}});
+  BOOST_TEST(box.counted()[0] == 10);
+  see(9.5, {{9.5, 9.5, 9.5}});
+  BOOST_TEST(box.counted()[0] == 9.5);
+}
+
+BOOST_FIXTURE_TEST_CASE(without_a_measurement_the_car_gets_its_five_seconds, settled_box) {
+  tell(6);
+  now += 4999ms;
+  see(6, std::nullopt);
+  BOOST_TEST(box.counted()[0] == 10);
+  now += 1ms;
+  see(6, std::nullopt);
+  BOOST_TEST(box.counted()[0] == 6);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_car_that_overdraws_counts_at_what_it_draws, settled_box) {
+  now += 1min;
+  see(10, {{10, 13, 10}});
+  BOOST_TEST(box.counted()[0] == 13);
+}
+
+BOOST_AUTO_TEST_CASE(a_car_may_have_been_swapped_during_an_outage) {
+  mb::detail::charger_record box{{}, 16};
+  mb::wallbox_status seen{{}, mb::charge_state::charging, 10, 10, 0};
+  seen.amps[0] = 10;
+  const auto look_at = [&](mb::duration time) {
+    box.observe({.sets_current = true}, seen, mb::time_point{time});
+    return box.counted()[1];
+  };
+  BOOST_TEST(look_at(1h) == 10);
+  BOOST_TEST(look_at(1h + 45s) == 0);
+  box.missed(mb::errc::timeout);
+  box.missed(mb::errc::timeout);
+  BOOST_TEST(box.counted()[1] == 16);
+  BOOST_TEST(look_at(2h) == 10);
+}
+
+BOOST_AUTO_TEST_CASE(a_car_that_the_meter_sees_first_is_not_taken_for_the_household) {
+  mb::detail::household house;
+  mb::time_point now{1h};
+  const auto after = [&](int seconds, double grid, double chargers) {
+    for (int i = 0; i < seconds; ++i) house.add({grid}, {chargers}, {32, 32, 32}, now += 1s);
+    return house.amps()[0];
+  };
+  BOOST_TEST(after(40, 4, 0) == 4);
+  BOOST_TEST(after(5, 20, 0) == 4);
+  BOOST_TEST(after(40, 20, 16) == 4);
+  BOOST_TEST(after(5, 4, 16) == 4);
+  BOOST_TEST(after(10, 30, 16) == 14);
+  BOOST_TEST(after(1, 33, 16) == 17);
+}
+
+BOOST_AUTO_TEST_CASE(reactive_current_is_no_export_and_a_missing_phase_is_no_reading) {
+  mb::readings seen{.amps = {5, 5, 5}, .volts = {230, 230, 230}, .phase_watts = {230, -230, {}}};
+  BOOST_TEST((mb::detail::grid_amps(seen) == mb::phase_amps{5, -1, 5}));
+  seen.amps[2].reset();
+  BOOST_TEST(!mb::detail::grid_amps(seen).has_value());
+}
+
+BOOST_AUTO_TEST_SUITE_END()
