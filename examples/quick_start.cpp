@@ -1,4 +1,4 @@
-#include <asio.hpp>
+#include <asio/use_future.hpp>
 #include <comodbus/comodbus.hpp>
 #include <iostream>
 
