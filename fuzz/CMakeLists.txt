@@ -1,7 +1,34 @@
 find_package(OpenSSL REQUIRED)
-set(instrumented -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(libmodbus REQUIRED IMPORTED_TARGET libmodbus)
 
-add_executable(fuzzer fuzzer.cpp)
-target_link_libraries(fuzzer PRIVATE comodbus::comodbus comodbus-warnings OpenSSL::SSL)
-target_compile_options(fuzzer PRIVATE -O1 -gline-tables-only ${instrumented})
-target_link_options(fuzzer PRIVATE ${instrumented})
+# Every file in targets/ and targets/asio/ adds itself. Each folder is compiled as one unit.
+file(GLOB plain_targets CONFIGURE_DEPENDS targets/*.cpp)
+file(GLOB asio_targets CONFIGURE_DEPENDS targets/asio/*.cpp)
+add_library(fuzz-targets OBJECT ${plain_targets} ${asio_targets})
+set_target_properties(fuzz-targets PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+set_source_files_properties(${plain_targets} PROPERTIES UNITY_GROUP plain)
+set_source_files_properties(${asio_targets} PROPERTIES UNITY_GROUP asio)
+target_include_directories(fuzz-targets PRIVATE . ${PROJECT_SOURCE_DIR}/examples)
+target_link_libraries(fuzz-targets PUBLIC
+  comodbus::comodbus comodbus-warnings OpenSSL::SSL PkgConfig::libmodbus)
+# ASan sees neither a read past a span inside a larger buffer nor a recycled coroutine frame.
+target_compile_definitions(fuzz-targets PUBLIC
+  _GLIBCXX_ASSERTIONS ASIO_DISABLE_AWAITABLE_FRAME_RECYCLING)
+
+add_executable(fuzz-replay replay.cpp)
+target_link_libraries(fuzz-replay PRIVATE fuzz-targets)
+
+if(COMODBUS_BUILD_TESTS)
+  add_test(NAME fuzz-replay COMMAND fuzz-replay run ${CMAKE_CURRENT_SOURCE_DIR}/findings)
+  set_tests_properties(fuzz-replay PROPERTIES TIMEOUT 300)
+endif()
+
+if(COMODBUS_BUILD_FUZZERS)
+  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+  target_compile_options(fuzz-targets PUBLIC
+    -O1 -gline-tables-only -fsanitize=fuzzer-no-link ${sanitizers})
+  target_link_options(fuzz-targets PUBLIC ${sanitizers})
+  add_executable(fuzzer libfuzzer.cpp)
+  target_link_libraries(fuzzer PRIVATE fuzz-targets -fsanitize=fuzzer)
+endif()

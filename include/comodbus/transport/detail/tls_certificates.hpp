@@ -2,6 +2,7 @@
 
 #include <openssl/x509v3.h>
 
+#include <algorithm>
 #include <asio/ssl/context.hpp>
 #include <cerrno>
 #include <cstdio>
@@ -9,6 +10,7 @@
 #include <optional>
 #include <string>
 #include <system_error>
+#include <vector>
 
 #include <comodbus/core/result.hpp>
 #include <comodbus/transport/detail/url_parser.hpp>
@@ -64,7 +66,14 @@ inline std::optional<std::string> parse_role(bytes_view der) {
       ::d2i_ASN1_UTF8STRING(nullptr, &next, static_cast<long>(der.size())),
       &::ASN1_UTF8STRING_free};
   ::ERR_clear_error();
-  if (!text || next != der.data() + der.size()) return std::nullopt;
+  if (!text) return std::nullopt;
+  // OpenSSL reads BER, in which a string can be pieced together. Only DER encodes back to itself.
+  std::vector<unsigned char> again(der.size());
+  unsigned char* end = again.data();
+  if (::i2d_ASN1_UTF8STRING(text.get(), nullptr) != static_cast<long>(der.size()))
+    return std::nullopt;
+  ::i2d_ASN1_UTF8STRING(text.get(), &end);
+  if (!std::equal(der.begin(), der.end(), again.begin())) return std::nullopt;
   const unsigned char* const letters = ::ASN1_STRING_get0_data(text.get());
   return std::string(letters, letters + ::ASN1_STRING_length(text.get()));
 }

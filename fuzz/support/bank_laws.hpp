@@ -1,0 +1,105 @@
+#pragma once
+
+// What must hold of a bank, whatever its map.
+
+#include <comodbus/registers/bank.hpp>
+
+#include "traffic.hpp"
+#include "value_laws.hpp"
+
+namespace fuzz {
+
+/// The word or bit at each address, in the map's order.
+inline bytes contents_of(const mb::basic_bank& bank) {
+  bytes all;
+  for (const auto& info : bank.map().fields()) append(all, bank.registers(info).bytes());
+  return all;
+}
+
+inline std::uint16_t stored_at(const mb::basic_bank& bank, mb::table kind, std::size_t address) {
+  const auto* info = bank.map().find(kind, address);
+  return info == nullptr ? 0 : bank.registers(*info)[address - info->address];
+}
+
+inline bytes read_request(mb::address_range range) {
+  return seed{}.put(mb::read_function(range.table)).word(range.address).word(range.count);
+}
+
+inline bool answers(mb::basic_bank& bank, mb::address_range range) {
+  const bytes request = read_request(range);
+  mb::pdu reply;
+  return mb::respond(bank, mb::decode_request(request), reply) == mb::errc::ok;
+}
+
+/// Any request, or a read or write that starts at a field or just inside it.
+inline bytes take_request_for(mb::map_view map, input& in) {
+  const std::size_t way = in.below(4);
+  if (way == 0) return take_request(in);
+  const auto fields = map.fields();
+  const auto& info = fields[in.word() % fields.size()];
+  const std::size_t address = info.address + in.below(2);
+  const std::size_t count = in.flag() ? in.byte() : info.count;
+  if (way == 1) return seed{}.put(mb::read_function(info.table)).word(address).word(count);
+  const bool bits = mb::holds_bits(info.table);
+  const bytes values = in.exactly(bits ? (count + 7) / 8 : 2 * count);
+  return seed{}.put(bits ? 15 : 16).word(address).word(count).chunk(values);
+}
+
+inline void check_written(const mb::basic_bank& bank, const mb::request& asked, bytes expected,
+                          bool checks_values) {
+  std::size_t offset = 0;
+  for (const auto& info : bank.map().fields()) {
+    const auto range = asked.write;
+    const std::size_t to = info.table == range.table ? std::min(info.end(), range.end()) : 0;
+    for (std::size_t at = std::max(info.address, range.address); at < to; ++at) {
+      const std::size_t i = at - range.address;
+      const auto word = asked.bytes[0] == 22         ? stored_at(bank, info.table, at)
+                        : mb::holds_bits(info.table) ? std::uint16_t{asked.coils[i]}
+                                                     : asked.registers[i];
+      const std::size_t own = at - info.address;
+      expect(info.writable(), "only writable fields are written");
+      expect((range.address <= info.address || i > 0 || own % info.width() == 0) &&
+                 (to - info.address) % info.width() == 0,
+             "a write cuts no value");
+      expected[offset + 2 * own] = static_cast<std::uint8_t>(word >> 8);
+      expected[offset + 2 * own + 1] = word & 0xFF;
+      if (!checks_values || info.encoding > mb::encoding::bcd || own % info.width() != 0) continue;
+      const bytes wire = copy_of(bank.registers(info).bytes().subspan(2 * own, 2 * info.width()));
+      const auto one = info.element(0);
+      expect(!is_absent(one, wire) && is_allowed(one, raw_number(one, wire).value()),
+             "a written number is within its range");
+    }
+    offset += 2 * std::size_t{info.count};
+  }
+  expect(contents_of(bank) == expected, "a write changes its addresses and nothing else");
+}
+
+/// Has the bank answer a request, and gives what that came to.
+inline mb::errc check_request(mb::basic_bank& bank, const bytes& request, bool checks_values) {
+  const bytes before = contents_of(bank);
+  const auto asked = mb::decode_request(request);
+  mb::pdu reply;
+  const auto fault = mb::respond(bank, asked, reply);
+  if (fault != mb::errc::ok || asked.write.count == 0) {
+    expect(contents_of(bank) == before, "reads and refused writes change nothing");
+  } else {
+    check_written(bank, asked, before, checks_values);
+  }
+  if (fault != mb::errc::ok || asked.read.count == 0) return fault;
+
+  const auto range = asked.read;
+  expect(mb::check_reply(request, reply) == mb::errc::ok, "a reply fits its request");
+  expect(range.count <= bank.map().rules().cap(range.table), "no read passes the cap");
+  const auto data = bytes_view{reply}.subspan(2);
+  for (std::size_t i = 0; i < range.count; ++i) {
+    const auto* info = bank.map().find(range.table, range.address + i);
+    const std::size_t stored = stored_at(bank, range.table, range.address + i);
+    expect(info == nullptr || info->readable(), "only readable fields are read");
+    expect(mb::holds_bits(range.table) ? (data[i / 8] >> i % 8 & 1) == (stored != 0)
+                                       : reference::word_at(data, 2 * i) == stored,
+           "a read gives what is stored, and 0 in a gap");
+  }
+  return fault;
+}
+
+}  // namespace fuzz

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <comodbus/simulation/virtual_clock.hpp>
+#include <comodbus/transport/detail/mailbox_channel.hpp>
+
+#include "traffic.hpp"
+
+namespace fuzz {
+
+/// A channel whose far end is the fuzz target. Unlike a `virtual_link`, it can stall, refuse and
+/// garble its echo on demand.
+class scripted_channel final : public mb::detail::mailbox_channel {
+ public:
+  enum class opening : std::uint8_t { succeeds, is_refused, hangs };
+
+  scripted_channel(const asio::any_io_executor& executor, bool echo, opening way)
+      : mailbox_channel{executor, 4096}, echoes{echo}, opening_{way} {}
+
+  std::error_code send(bytes_view data) override {
+    expect(!ended, "nothing is sent on a closed channel");
+    if (broken) return std::make_error_code(std::errc::broken_pipe);
+    sent.push_back(copy_of(data));
+    if (echoes) deliver(data);
+    return {};
+  }
+
+  bool congested() const noexcept override { return congested_; }
+
+  void set_congested(bool now) {
+    if (std::exchange(congested_, now) && !now) report_drained();
+  }
+
+  void refuse() {
+    report_failure(std::make_error_code(std::errc::connection_refused), failure::refused);
+  }
+
+  std::vector<bytes> sent;
+  bool echoes;
+  bool broken = false;
+  bool ended = false;
+
+ private:
+  void start() override {
+    if (opening_ == opening::succeeds) mailbox_channel::start();
+    if (opening_ == opening::is_refused) {
+      asio::post(executor_, [this, keep = shared_from_this()] { refuse(); });
+    }
+  }
+  void stop(bool /*discard*/) noexcept override { ended = true; }
+
+  opening opening_;
+  bool congested_ = false;
+};
+
+inline constexpr auto serial_timing = mb::timing_of({});
+inline constexpr mb::line_profile profiles[] = {
+    {},
+    {mb::framing::mbap, mb::medium::datagram},
+    {mb::framing::rtu, mb::medium::stream},
+    {mb::framing::ascii, mb::medium::stream},
+    {mb::framing::rtu, mb::medium::serial, serial_timing},
+    {mb::framing::rtu, mb::medium::serial, serial_timing, true},
+    {mb::framing::rtu, mb::medium::serial, serial_timing, false, true},
+    {mb::framing::ascii, mb::medium::serial, serial_timing},
+};
+
+}  // namespace fuzz

@@ -1,0 +1,256 @@
+// One whole connection of a server, on virtual time, over each kind of line.
+#include <comodbus/server/server.hpp>
+
+#include "support/scripted_channel.hpp"
+
+namespace fuzz::server {
+namespace {
+
+using namespace std::chrono_literals;
+using mb::errc;
+
+constexpr std::uint8_t plain_unit = 1;
+constexpr std::uint8_t coroutine_unit = 2;
+// Fewer than the writes that a UDP server remembers.
+constexpr int most_steps = 48;
+
+class one_channel_listener final : public mb::listener {
+ public:
+  one_channel_listener(asio::any_io_executor executor, const mb::line_profile& profile,
+                       std::shared_ptr<mb::channel> only)
+      : executor_{std::move(executor)}, profile_{profile}, only_{std::move(only)} {}
+
+  mb::line_profile profile() const override { return profile_; }
+  std::string url() const override { return "scripted:"; }
+  void close() noexcept override {}
+  void accept(accept_handler accepted) override {
+    if (!only_) return;
+    asio::post(executor_, [accepted, link = std::exchange(only_, nullptr)] { accepted(link); });
+  }
+
+ private:
+  asio::any_io_executor executor_;
+  mb::line_profile profile_;
+  std::shared_ptr<mb::channel> only_;
+};
+
+/// What docs/server.md promises, for one frame after another and without any I/O.
+class model {
+ public:
+  model(const mb::line_profile& profile, bool read_only)
+      : profile_{profile}, read_only_{read_only} {}
+
+  void receive(const mb::frame& piece, mb::time_point now) {
+    auto& counters = plain.diagnostics();
+    if (piece.status == mb::frame_status::bad_checksum) counters.count(mb::diagnostic::bus_errors);
+    if (piece.status != mb::frame_status::valid) return;
+    expect(reference::is_sound(profile_.framing, piece), "only sound frames are taken");
+    frames.push_back(copy_of(piece.wire));
+    if (piece.pdu.empty()) return;
+    counters.count(mb::diagnostic::bus_messages);
+    const bytes reply =
+        profile_.medium == mb::medium::datagram ? answer_once(piece, now) : answer(piece);
+    if (!reply.empty())
+      append(output, reference::framed(profile_.framing, piece.unit, reply, piece.id));
+  }
+
+  static constexpr mb::duration thinking_time = 30ms;
+
+  mb::tables plain = sample_device();
+  mb::tables behind_coroutine = sample_device();
+  std::vector<bytes> frames;
+  bytes output;
+
+ private:
+  struct write {
+    bytes frame;
+    bytes reply;
+    mb::time_point forgotten;
+  };
+
+  bytes answer_once(const mb::frame& piece, mb::time_point now) {
+    auto& last = writes_[piece.id];
+    if (same(last.frame, piece.wire) && now < last.forgotten) return last.reply;
+    waited_ = false;
+    const bytes reply = answer(piece);
+    last = {copy_of(piece.wire), reply, now + 2s + (waited_ ? thinking_time : 0s)};
+    if (reply.empty() || !mb::changes_state(piece.pdu)) last = {};
+    return reply;
+  }
+
+  bytes answer(const mb::frame& piece) {
+    const bool shared_line = profile_.framing != mb::framing::mbap;
+    auto asked = mb::decode_request(piece.pdu, piece.unit);
+    asked.broadcast = shared_line && piece.unit == 0;
+    const bool served = piece.unit == plain_unit || piece.unit == coroutine_unit;
+    if (shared_line && ((!served && !asked.broadcast) || piece.pdu[0] >= 0x80)) return {};
+    const auto refusal = [&](errc code) {
+      return asked.broadcast ? bytes{} : bytes{seed{}.put(piece.pdu[0] | 0x80, code)};
+    };
+    if (read_only_ && mb::changes_state(piece.pdu)) return refusal(errc::illegal_function);
+    if (!served && !asked.broadcast) return refusal(errc::gateway_path_unavailable);
+
+    mb::pdu reply;
+    if (piece.unit != coroutine_unit) mb::respond(plain, asked, reply);
+    if (piece.unit == plain_unit) return copy_of(reply);
+    if (asked.fault != errc::ok) return refusal(asked.fault);
+    if (asked.broadcast && !mb::detail::can_broadcast(piece.pdu)) return {};
+    waited_ = true;
+    mb::respond(behind_coroutine, asked, reply);
+    return copy_of(reply);
+  }
+
+  mb::line_profile profile_;
+  bool read_only_;
+  bool waited_ = false;
+  std::map<std::uint16_t, write> writes_;
+};
+
+asio::awaitable<mb::result<mb::pdu>> answer_slowly(mb::tables* device, mb::request asked) {
+  const mb::result<mb::pdu> reply = mb::reply_of(*device, asked);
+  co_await mb::sleep_for(model::thinking_time);
+  co_return reply;
+}
+
+class session {
+ public:
+  session(const mb::line_profile& profile, bool read_only)
+      : profile_{profile},
+        model_{profile, read_only},
+        link_{std::make_shared<scripted_channel>(io_.get_executor(), profile.echo,
+                                                 scripted_channel::opening::succeeds)},
+        server_{io_.get_executor(), {.read_only = read_only}} {
+    server_.serve(plain_unit, plain_);
+    server_.serve(coroutine_unit, [this](const mb::request& asked) {
+      return answer_slowly(&behind_coroutine_, asked);
+    });
+    server_.set_trace([this](const mb::trace_event& event) {
+      if (event.direction == mb::direction::received) model_.receive(event.frame, event.time);
+    });
+    server_.accept_from(std::make_shared<one_channel_listener>(io_.get_executor(), profile, link_));
+    clock_.run_for(0s);
+  }
+
+  void step(input& in) {
+    switch (in.below(8)) {
+      case 0:
+      case 1:
+      case 2: send(take_frame(in)); break;
+      case 3: send(in.chunk()); break;
+      case 4: send_split(take_frame(in), in); break;
+      case 5: send_many(take_frame(in), in.below(48)); break;
+      case 6: link_->set_congested(in.flag()); break;
+      default: misbehave(in.byte());
+    }
+    clock_.run_for(in.pause());
+  }
+
+  void finish() {
+    link_->set_congested(false);
+    link_->echoes = profile_.echo;
+    const auto stream = reference::split_mbap(stream_);
+    const bool tcp = profile_.framing == mb::framing::mbap && profile_.medium == mb::medium::stream;
+    expect(!link_->ended || cut_off_ ||
+               (tcp && (stream.impossible_header || clock_.now() - start_ >= 5s)),
+           "a connection is not dropped without cause");
+    // Serial replies take their wire time; a network connection must not idle out.
+    clock_.run_for(profile_.medium == mb::medium::serial ? 1h : 4min);
+    if (tcp) check_stream(stream);
+    if (!link_->ended) probe();
+
+    bytes output;
+    for (const auto& chunk : link_->sent) append(output, chunk);
+    if (cut_off_) model_.output.resize(std::min(model_.output.size(), output.size()));
+    expect(output == model_.output, "each request gets its own reply, once and in order");
+    expect(same_data(plain_, model_.plain) && same_data(behind_coroutine_, model_.behind_coroutine),
+           "the tables hold what the requests wrote");
+    server_.close();
+    clock_.run_for(1s);
+    expect(link_->ended && server_.counters().connections == 0, "closing ends the connection");
+  }
+
+ private:
+  bytes take_frame(input& in) const {
+    const std::uint8_t unit = in.byte();
+    const std::uint8_t id = in.byte();
+    return reference::framed(profile_.framing, unit, take_pdu(in), id);
+  }
+
+  void send(bytes_view data) {
+    append(stream_, data);
+    link_->deliver(data);
+  }
+
+  void send_split(const bytes& wire, input& in) {
+    const std::size_t cut = in.below(wire.size());
+    send(bytes_view{wire}.first(cut));
+    clock_.run_for(in.pause());
+    send(bytes_view{wire}.subspan(cut));
+  }
+
+  void send_many(const bytes& wire, std::size_t count) {
+    bytes all;
+    while (count-- > 0) append(all, wire);
+    send(all);
+  }
+
+  void misbehave(std::uint8_t how) {
+    if (how == 0) link_->hang_up(std::make_error_code(std::errc::connection_reset));
+    if (how == 1) link_->broken = true;
+    cut_off_ = cut_off_ || how <= 1;
+    if (how > 1) link_->echoes = profile_.echo && how % 2 == 0;
+  }
+
+  void check_stream(reference::mbap_stream stream) {
+    const bool ends_badly = stream.impossible_header || stream.ends_mid_frame;
+    expect(!ends_badly || link_->ended, "a stream that is out of step or stalls is dropped");
+    if (link_->ended) stream.frames.resize(std::min(stream.frames.size(), model_.frames.size()));
+    expect(model_.frames == stream.frames, "every frame of the stream is taken, and no other");
+  }
+
+  void probe() {
+    const bytes wire = reference::framed(profile_.framing, plain_unit, sample_requests()[0]);
+    model_.frames.clear();
+    link_->deliver(wire);
+    clock_.run_for(1s);
+    expect(model_.frames == std::vector<bytes>{wire}, "after a silence, the next request is taken");
+  }
+
+  asio::io_context io_{ASIO_CONCURRENCY_HINT_UNSAFE};
+  mb::virtual_clock clock_{io_};
+  mb::time_point start_ = clock_.now();
+  mb::line_profile profile_;
+  model model_;
+  mb::tables plain_ = sample_device();
+  mb::tables behind_coroutine_ = sample_device();
+  std::shared_ptr<scripted_channel> link_;
+  mb::server server_;
+  bytes stream_;
+  bool cut_off_ = false;
+};
+
+void run(input& in) {
+  const auto& profile = in.one_of(profiles);
+  session connection{profile, in.flag()};
+  for (int left = most_steps; left > 0 && !in.empty(); --left) connection.step(in);
+  connection.finish();
+}
+
+seed_list seeds() {
+  seed_list all;
+  for (std::size_t profile = 0; profile < std::size(profiles); ++profile) {
+    for (std::size_t unit = 0; unit < 4; ++unit) {
+      auto made = seed{}.put(profile, 0);
+      for (std::size_t i = unit; i < sample_requests().size(); i += 3) {
+        made.put(0, unit, i, 0).chunk(sample_requests()[i]).put(120);
+      }
+      all.push_back(made);
+    }
+  }
+  return all;
+}
+
+const bool added = add_target("server", run, seeds);
+
+}  // namespace
+}  // namespace fuzz::server
