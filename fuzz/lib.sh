@@ -19,7 +19,7 @@ build_fuzzer() {
 # fuzz DIR TARGET SECONDS CORPUS: fails on a finding, which it saves in DIR beside TARGET.log.
 fuzz() {
   mkdir -p "$4"
-  COMODBUS_FUZZ=$2 "$1/fuzz/fuzzer" -max_total_time="$3" -max_len=1024 -timeout=25 \
+  COMODBUS_FUZZ=$2 "$1/fuzz/fuzzer" -max_total_time="$3" -max_len=1024 -len_control=10 -timeout=25 \
     -dict="$root/fuzz/modbus.dict" -entropic_scale_per_exec_time=1 -print_final_stats=1 \
     -artifact_prefix="$1/$2-" "$4" "$1/seeds/$2" 2>"$1/$2.log"
 }

@@ -62,7 +62,7 @@ inline void check_written(const mb::basic_bank& bank, const mb::request& asked, 
                  (to - info.address) % info.width() == 0,
              "a write cuts no value");
       expected[offset + 2 * own] = static_cast<std::uint8_t>(word >> 8);
-      expected[offset + 2 * own + 1] = word & 0xFF;
+      expected[offset + 2 * own + 1] = static_cast<std::uint8_t>(word);
       if (!checks_values || info.encoding > mb::encoding::bcd || own % info.width() != 0) continue;
       const bytes wire = copy_of(bank.registers(info).bytes().subspan(2 * own, 2 * info.width()));
       const auto one = info.element(0);

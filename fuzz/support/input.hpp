@@ -23,6 +23,7 @@ inline void append(bytes& to, bytes_view more) { to.insert(to.end(), more.begin(
 
 /// The fuzzer's bytes, read as a series of choices. Past the end every choice is zero.
 /// Byte strings are copies of their exact size, so that ASan sees a read past their end.
+/// Take two choices in two statements or inside braces: GCC and Clang order arguments differently.
 class input {
  public:
   explicit input(bytes_view data) : rest_{data} {}

@@ -35,7 +35,9 @@ inline const mb::tables& sample_device() {
 }
 
 inline bool same_data(const mb::tables& a, const mb::tables& b) {
-  return a.holding == b.holding && a.files == b.files && a.coils == b.coils;
+  // The hash takes a word at a time; == takes a bit, and was most of the run time.
+  const std::hash<std::vector<bool>> hash;
+  return a.holding == b.holding && a.files == b.files && hash(a.coils) == hash(b.coils);
 }
 
 template <mb::query Query>

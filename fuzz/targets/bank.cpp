@@ -27,11 +27,11 @@ errc carry_out(mb::basic_bank& bank, Query asked, Value&... value) {
 }
 
 template <class... Fields>
-void check_read(mb::basic_bank& bank, const Fields&... fields) {
+void check_read(mb::basic_bank& bank, bool offers_all, const Fields&... fields) {
   const auto asked = mb::queries::read(sample::map, fields...);
   typename decltype(asked)::value_type value{};
   const errc fault = carry_out(bank, asked, value);
-  if (mb::is_exception(fault) || fault == errc::timeout) return;
+  if (bank.diagnostics().listen_only() || (mb::is_exception(fault) && !offers_all)) return;
   expect((fault == errc::ok) == (... && Fields::decode(bank.registers(fields)).has_value()),
          "a typed read fails only for what cannot be decoded");
   expect(fault != errc::ok || std::tuple{value} == std::tuple{bank.get(fields)...},
@@ -52,12 +52,12 @@ void check_write(mb::basic_bank& bank, const Field& field, input& in) {
          "a typed write stores its value or nothing");
 }
 
-void typed_step(mb::basic_bank& bank, input& in) {
+void typed_step(mb::basic_bank& bank, bool offers_all, input& in) {
   using namespace sample;
   switch (in.below(12)) {
-    case 0: return check_read(bank, power, limit, tag, date, faults, level, firmware);
-    case 1: return check_read(bank, total, history, temperature, valves, pump, energy);
-    case 2: return check_read(bank, program);
+    case 0: return check_read(bank, offers_all, power, limit, tag, date, faults, level, firmware);
+    case 1: return check_read(bank, offers_all, total, history, temperature, valves, pump, energy);
+    case 2: return check_read(bank, offers_all, program);
     case 3: return check_write(bank, limit, in);
     case 4: return check_write(bank, program, in);
     case 5: return check_write(bank, power, in);
@@ -71,12 +71,13 @@ void typed_step(mb::basic_bank& bank, input& in) {
 }
 
 /// What the device's own code may do between requests.
-void local_step(mb::basic_bank& bank, input& in) {
+void local_step(mb::basic_bank& bank, bool& offers_all, input& in) {
   const auto fields = bank.map().fields();
   const auto& info = in.one_of(fields);
   expect(bank.map().find(info.name) == &info && bank.map().find("") == nullptr,
          "a field is found by its name");
   if (in.flag()) {
+    offers_all = false;
     bank.set_access(info, mb::access_mode::none);
     expect(!answers(bank, {info.table, info.address, 1}), "a hidden field cannot be read");
     return;
@@ -92,7 +93,8 @@ void run(input& in) {
   sample_bank bank{sample::map};
   expect(!bank.get(sample::power) && !bank.get(sample::trim) && !bank.get(sample::key),
          "a field with a marker starts as no value");
-  if (in.flag()) {
+  bool offers_all = !in.flag();
+  if (!offers_all) {
     mb::device_variant variant{.version = {in.byte(), in.byte()}};
     if (in.flag()) variant.features.push_back("radio");
     bank.emulate(variant);
@@ -113,8 +115,8 @@ void run(input& in) {
 
   for (int left = 16; left > 0 && !in.empty(); --left) {
     const std::size_t step = in.below(4);
-    if (step == 2) typed_step(bank, in);
-    if (step == 3) local_step(bank, in);
+    if (step == 2) typed_step(bank, offers_all, in);
+    if (step == 3) local_step(bank, offers_all, in);
     if (step >= 2) continue;
     const bytes request = take_request_for(sample::map, in);
     const auto written = mb::decode_request(request).write;

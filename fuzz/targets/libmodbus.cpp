@@ -26,9 +26,12 @@ class their_server {
     for (const int socket : sockets_) ::close(socket);
   }
 
-  void load(const mb::tables& from) {
-    std::copy(from.coils.begin(), from.coils.end(), data_->tab_bits);
-    std::copy(from.discrete_inputs.begin(), from.discrete_inputs.end(), data_->tab_input_bits);
+  void load_sample() {
+    const auto& from = sample_device();
+    static const bytes coils(from.coils.begin(), from.coils.end());
+    static const bytes inputs(from.discrete_inputs.begin(), from.discrete_inputs.end());
+    std::copy(coils.begin(), coils.end(), data_->tab_bits);
+    std::copy(inputs.begin(), inputs.end(), data_->tab_input_bits);
     std::copy(from.holding.begin(), from.holding.end(), data_->tab_registers);
     std::copy(from.input.begin(), from.input.end(), data_->tab_input_registers);
   }
@@ -86,7 +89,7 @@ bool has_bad_coil_and_bad_value(const bytes& pdu) {
 void run(input& in) {
   static their_server theirs;
   mb::tables ours = sample_device();
-  theirs.load(ours);
+  theirs.load_sample();
   while (!in.empty()) {
     const std::uint8_t unit = in.byte();
     const bytes pdu = take_pdu(in);

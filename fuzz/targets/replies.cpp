@@ -14,7 +14,10 @@ bool fits(std::size_t address, std::size_t count, std::size_t most) {
 }
 
 /// Reaches just past the address space.
-std::size_t take_address(input& in) { return std::size_t{in.word()} + in.below(2); }
+std::size_t take_address(input& in) {
+  const std::size_t address = in.word();
+  return address + in.below(2);
+}
 
 bytes take_reply(input& in, bytes_view request) {
   const std::size_t way = in.below(4);

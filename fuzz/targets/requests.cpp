@@ -49,7 +49,8 @@ class flaky_device final : public mb::handler {
  private:
   template <class Call>
   errc attempt(Call call) {
-    if (failing_call == 0 || --failing_call != 0) return call();
+    if (failing_call == 0) return call();
+    if (--failing_call != 0) return call();
     if (failure == errc::ok) throw std::runtime_error{"the handler failed"};
     return failure;
   }

@@ -132,6 +132,9 @@ BOOST_AUTO_TEST_CASE(access_can_be_limited) {
   BOOST_TEST(shut.master.is_dropped());
   BOOST_CHECK_THROW((mb::server{shut.io.get_executor(), {.allow = {"127.0.0.1/33"}}}),
                     std::invalid_argument);
+  const std::string cut_by_nul{"::\0001", 4};
+  BOOST_CHECK_THROW((mb::server{shut.io.get_executor(), {.allow = {cut_by_nul}}}),
+                    std::invalid_argument);
 }
 
 BOOST_AUTO_TEST_CASE(a_write_that_the_network_repeats_is_applied_once) {

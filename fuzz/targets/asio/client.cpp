@@ -125,7 +125,7 @@ class session {
 
   std::shared_ptr<mb::channel> connect() {
     expect(!link_ || link_->ended, "a client has one link at a time");
-    return link_ = std::make_shared<scripted_channel>(io_.get_executor(), profile_.echo, opening_);
+    return link_ = std::make_shared<scripted_channel>(io_.get_executor(), profile_, opening_);
   }
 
   void note(const mb::trace_event& event) {
@@ -227,7 +227,7 @@ class session {
   }
 
   void deliver(bytes_view data) {
-    if (link_) link_->deliver(data);
+    if (link_) link_->arrive(data);
   }
 
   bytes framed(const message& reply) const {
@@ -340,6 +340,11 @@ seed_list seeds() {
       const bytes miss = seed{}.put(10, 55, 0);
       auto made = seed{}.put(profile).word(kind * 9).raw(ask).raw(answer);
       all.push_back(made.raw(ask).raw(miss).raw(ask).raw(answer).put(9, 1, 200).raw(answer));
+    }
+    for (std::size_t mishap = 0; mishap < 8; ++mishap) {
+      const bytes ask = seed{}.put(0, 1, 1, 0, 40);
+      auto made = seed{}.put(profile).word(5).raw(ask).put(11, mishap, 0).raw(ask);
+      all.push_back(made.put(11, 4, 0).raw(ask).put(10, 200, 0));
     }
   }
   return all;

@@ -117,7 +117,7 @@ class session {
   session(const mb::line_profile& profile, bool read_only)
       : profile_{profile},
         model_{profile, read_only},
-        link_{std::make_shared<scripted_channel>(io_.get_executor(), profile.echo,
+        link_{std::make_shared<scripted_channel>(io_.get_executor(), profile,
                                                  scripted_channel::opening::succeeds)},
         server_{io_.get_executor(), {.read_only = read_only}} {
     server_.serve(plain_unit, plain_);
@@ -138,7 +138,7 @@ class session {
       case 2: send(take_frame(in)); break;
       case 3: send(in.chunk()); break;
       case 4: send_split(take_frame(in), in); break;
-      case 5: send_many(take_frame(in), in.below(48)); break;
+      case 5: send_many(take_frame(in), in); break;
       case 6: link_->set_congested(in.flag()); break;
       default: misbehave(in.byte());
     }
@@ -178,7 +178,7 @@ class session {
 
   void send(bytes_view data) {
     append(stream_, data);
-    link_->deliver(data);
+    link_->arrive(data);
   }
 
   void send_split(const bytes& wire, input& in) {
@@ -188,9 +188,9 @@ class session {
     send(bytes_view{wire}.subspan(cut));
   }
 
-  void send_many(const bytes& wire, std::size_t count) {
+  void send_many(const bytes& wire, input& in) {
     bytes all;
-    while (count-- > 0) append(all, wire);
+    for (std::size_t left = in.below(48); left > 0; --left) append(all, wire);
     send(all);
   }
 
@@ -211,7 +211,7 @@ class session {
   void probe() {
     const bytes wire = reference::framed(profile_.framing, plain_unit, sample_requests()[0]);
     model_.frames.clear();
-    link_->deliver(wire);
+    link_->arrive(wire);
     clock_.run_for(1s);
     expect(model_.frames == std::vector<bytes>{wire}, "after a silence, the next request is taken");
   }

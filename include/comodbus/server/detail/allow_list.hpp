@@ -52,7 +52,8 @@ class allow_list {
     const auto address = asio::ip::make_address(host, error);
     const std::size_t bits = address.is_v4() ? 32 : 128;
     const auto prefix = host.size() == entry.size() ? bits : parse_unsigned<std::size_t>(suffix);
-    if (error || !prefix || *prefix > bits) {
+    // Asio would read the address only as far as a NUL.
+    if (error || host.find('\0') != std::string::npos || !prefix || *prefix > bits) {
       throw std::invalid_argument{"the allow-list entry " + in_quotes(entry) +
                                   " is not an IP address or a network such as 127.0.0.0/8"};
     }
