@@ -1,5 +1,8 @@
 cmake_minimum_required(VERSION 3.21)
-project(comodbus VERSION 0.1.0 LANGUAGES CXX
+file(STRINGS include/comodbus/core/library_version.hpp version REGEX "#define")
+list(TRANSFORM version REPLACE ".* " "")
+list(JOIN version "." version)
+project(comodbus VERSION ${version} LANGUAGES CXX
         DESCRIPTION "A header-only C++20 Modbus stack on standalone Asio")
 
 option(COMODBUS_BUILD_TOOL "Build the comodbus tool, if CLI11 and nlohmann-json are found"

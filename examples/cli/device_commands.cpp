@@ -116,8 +116,10 @@ exit_status dump(const arguments& given) try {
 
 exit_status status(const arguments& given) {
   command_link bus{given, given.client_options()};
-  const auto box = mb::make_wallbox(given.device, bus.unit(unit_of(given)), {given.order});
-  const auto meter = mb::make_meter(given.device, bus.unit(unit_of(given)));
+  const auto unit = bus.unit(unit_of(given));
+  const auto box =
+      is_wallbox(given) ? mb::make_wallbox(given.device, unit, {given.order}) : nullptr;
+  const auto meter = box ? nullptr : mb::make_meter(given.device, unit);
   const auto summarise = [](const mb::readings& seen) { return summary_of(seen); };
   for (;; std::this_thread::sleep_for(std::chrono::seconds{1})) {
     const auto line = box ? bus.run(summary_of(*box)) : bus.run(meter->read()).transform(summarise);
@@ -132,7 +134,6 @@ exit_status charge(const arguments& given) try {
   mb::client bus{io.get_executor(), given.url, given.client_options()};
   bus.set_trace(tracer(given, mb::direction::sent));
   const auto box = mb::make_wallbox(given.device, bus.unit(unit_of(given)), {given.order});
-  if (!box) throw std::invalid_argument{given.device + " is not a wallbox"};
   mb::timer countdown{io.get_executor()};
   asio::signal_set signals{io, SIGINT, SIGTERM};
   signals.async_wait([&](std::error_code /*error*/, int /*signal*/) { io.stop(); });

@@ -16,6 +16,10 @@ inline const mb::devices::device_info& device_of(const arguments& given) {
   return *mb::devices::find_device(given.device);
 }
 
+inline bool is_wallbox(const arguments& given) {
+  return device_of(given).kind == mb::devices::device_kind::wallbox;
+}
+
 inline mb::map_view map_of(const arguments& given, std::uint8_t unit) {
   const auto* found = device_of(given).find_map(unit, given.stated_order());
   if (found == nullptr)

@@ -13,6 +13,7 @@
 #endif
 
 #include "commands.hpp"
+#include "fields.hpp"
 #include "output.hpp"
 
 namespace cli {
@@ -69,9 +70,10 @@ exit_status serve(const arguments& given) {
 
 exit_status simulate(const arguments& given) {
   asio::io_context io{1};
-  const auto box = mb::simulation::make_wallbox(given.device, io.get_executor(),
-                                                {.order = given.stated_order()});
-  const auto meter = mb::simulation::make_meter(given.device, io.get_executor());
+  const mb::simulation::device_options specimen{.order = given.stated_order()};
+  const auto box =
+      is_wallbox(given) ? mb::simulation::make_wallbox(given.device, io, specimen) : nullptr;
+  const auto meter = box ? nullptr : mb::simulation::make_meter(given.device, io);
   box ? box->plug_in() : meter->set_load({4, 2, 1});
   auto& device = box ? static_cast<mb::simulation::device&>(*box) : *meter;
   const auto id = given.unit_or(1);

@@ -113,8 +113,8 @@ class site_display {
   void show() {
     const auto seen = leader_.status();
     for (const auto& each : seen.chargers) {
-      reached_any_ = reached_any_ || (each.state != mb::charger_state::unread &&
-                                      each.state != mb::charger_state::unreachable);
+      reached_any_ = reached_any_ || (each.state != mb::grant_state::unread &&
+                                      each.state != mb::grant_state::unreachable);
     }
     const auto site = site_to_json(seen);
     if (given_.json) return print_json(site);

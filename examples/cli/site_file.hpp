@@ -82,11 +82,14 @@ inline site_file parse_site(const std::string& utf8) {
   using mb::devices::device_kind;
   constexpr std::size_t most_chargers = 1000;
   const auto parsed = parse_settings(utf8);
-  const json_fields top{parsed, "", {"limit_amps", "chargers", "meter", "mode", "failsafe"}};
+  const json_fields top{
+      parsed, "", {"limit_amps", "chargers", "meter", "mode", "failsafe", "watchdog"}};
   site_file site;
   site.options.limit_amps = limits_in(top, "limit_amps", mb::current_limits{}.min_amps);
   if (top.has("mode") && top.choice("mode", {"fast", "surplus"}) == 1)
     site.options.mode = mb::site_mode::surplus;
+  if (top.has("watchdog"))
+    site.options.watchdog = std::chrono::seconds{top.whole("watchdog", 15, 65)};
   const double failsafe_amps = top.has("failsafe") ? top.number("failsafe") : 0;
 
   const auto& chargers = top.at("chargers");

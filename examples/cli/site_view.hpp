@@ -19,16 +19,16 @@ inline json site_to_json(const mb::site_status& seen) {
   for (const auto& each : seen.chargers) {
     chargers.push_back({{"name", each.name},
                         {"state", to_string(each.state)},
-                        {"granted", rounded(each.granted_amps)},
-                        {"drawn", rounded(each.drawn_amps)},
-                        {"counted", rounded(each.counted_amps)},
+                        {"granted_amps", rounded(each.granted_amps)},
+                        {"drawn_amps", rounded(each.drawn_amps)},
+                        {"counted_amps", rounded(each.counted_amps)},
                         {"error", or_null(each.error)}});
   }
   return {{"chargers", chargers},
-          {"drawn", rounded(seen.drawn_amps)},
-          {"counted", rounded(seen.counted_amps)},
-          {"budget", rounded(seen.budget_amps)},
-          {"grid", seen.grid_amps ? rounded(*seen.grid_amps) : json()},
+          {"drawn_amps", rounded(seen.drawn_amps)},
+          {"counted_amps", rounded(seen.counted_amps)},
+          {"budget_amps", rounded(seen.budget_amps)},
+          {"grid_amps", seen.grid_amps ? rounded(*seen.grid_amps) : json()},
           {"meter_error", or_null(seen.meter_error)},
           {"problem", seen.problem.empty() ? json() : json(seen.problem)}};
 }
@@ -43,14 +43,14 @@ inline void print_site(const json& site) {
     rows.push_back(std::move(cells));
   };
   for (const auto& each : site["chargers"]) {
-    add({for_people(each["name"]), each["state"], for_people(each["granted"]) + " A"},
-        each["drawn"], each["error"]);
+    add({for_people(each["name"]), each["state"], for_people(each["granted_amps"]) + " A"},
+        each["drawn_amps"], each["error"]);
   }
-  add({"site", "drawn", ""}, site["drawn"], {});
-  add({"", "counted", ""}, site["counted"], {});
-  add({"", "budget", ""}, site["budget"], site["problem"]);
-  if (!site["grid"].is_null() || !site["meter_error"].is_null())
-    add({"", "grid", ""}, site["grid"], site["meter_error"]);
+  add({"site", "drawn", ""}, site["drawn_amps"], {});
+  add({"", "counted", ""}, site["counted_amps"], {});
+  add({"", "budget", ""}, site["budget_amps"], site["problem"]);
+  if (!site["grid_amps"].is_null() || !site["meter_error"].is_null())
+    add({"", "grid", ""}, site["grid_amps"], site["meter_error"]);
   print_table(rows);
 }
 

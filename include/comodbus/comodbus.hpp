@@ -7,6 +7,7 @@
 
 #include <comodbus/client/blocking_client.hpp>
 #include <comodbus/client/client.hpp>
+#include <comodbus/core/library_version.hpp>
 #include <comodbus/registers/bank.hpp>
 #include <comodbus/registers/field_queries.hpp>
 #include <comodbus/registers/raw_values.hpp>

@@ -123,6 +123,9 @@ BOOST_AUTO_TEST_CASE(each_make_is_told_a_current_in_its_own_words_rounded_down) 
     site s{name};
     BOOST_TEST(s.writes_of(s.box->set_current(7.59)) == requests{request}, name);
   }
+  BOOST_TEST((mb::current_limits{6, 16, 3}.fit(7.5) == 6.0));
+  BOOST_TEST((mb::current_limits{6, 16, 0.4}.fit(7.5) == 7.2));
+  BOOST_TEST((!mb::current_limits{7, 16, 2}.fit(7.5).has_value()));
   for (int tenths = 60; tenths <= 160; ++tenths)
     BOOST_TEST((mb::current_limits{6, 16, 0.1}.fit(tenths / 10.0) == tenths / 10.0));
 }
@@ -238,6 +241,24 @@ BOOST_AUTO_TEST_CASE(abb_locks_starts_and_stops) {
   BOOST_TEST(to_string(s.status().state) == "plugged");
   BOOST_TEST(s.writes_of(box.start_session()) == requests{"06 41 05 00 00"});
   BOOST_TEST(s.error_of(box.set_phases(mb::phase_count::one)) == errc::not_supported);
+}
+
+BOOST_AUTO_TEST_CASE(a_misspelt_name_throws_and_a_cancelled_keep_alive_does_not) {
+  site s{"ebee"};
+  BOOST_CHECK_THROW(mb::make_wallbox("Heidelberg", s.bus.unit(1)), std::invalid_argument);
+  BOOST_CHECK_THROW(mb::make_meter("ebee", s.bus.unit(1)), std::invalid_argument);
+  BOOST_CHECK_THROW(mb::simulation::make_wallbox("abb-meter", s.io), std::invalid_argument);
+  BOOST_CHECK_THROW(mb::simulation::make_meter("", s.io), std::invalid_argument);
+  for (const bool cut : {false, true}) {
+    s.link.set_cut(cut);
+    mb::timer later{s.io};
+    later.wait_for(500ms, [&](auto) { s.stop.emit(asio::cancellation_type::terminal); });
+    bool returned = false;
+    const auto ended = [&](const std::exception_ptr& thrown) { returned = !thrown; };
+    asio::co_spawn(s.io, s.box->keep_alive(), asio::bind_cancellation_slot(s.stop.slot(), ended));
+    s.clock.run_for(501ms);
+    BOOST_TEST(returned);
+  }
 }
 
 BOOST_AUTO_TEST_CASE(the_meters_read_alike) {

@@ -341,6 +341,16 @@ BOOST_AUTO_TEST_CASE(surplus_mode_starts_above_a_margin_and_rides_out_a_cloud) {
   BOOST_TEST(with_sun(12, 135s) == 0);
 }
 
+BOOST_AUTO_TEST_CASE(a_meter_of_ones_own_needs_its_currents) {
+  asio::io_context io;
+  const mb::client bus{io, mb::virtual_link{io}.connector()};
+  mb::load_manager leader{{.limit_amps = 32}};
+  BOOST_CHECK_THROW(leader.add_charger("abb-meter", bus.unit(1)), mb::site_error);
+  BOOST_CHECK_THROW(leader.add_meter(mb::map_view{}, bus.unit(1)), mb::site_error);
+  leader.add_meter(mb::devices::abb_meter::map, bus.unit(1), {.fallback_amps = 7});
+  BOOST_TEST(leader.status().budget_amps[0] == 7);
+}
+
 asio::awaitable<void> lead(mb::client& bus, mb::client& yard) {
   mb::load_manager leader{{.limit_amps = 32}};
   leader.add_charger("heidelberg", bus.unit(1));

@@ -31,19 +31,20 @@ class Site(ToolCase):
 
     def test_it_shares_the_limit_and_ends_on_a_signal(self):
         boxes = [self.box(name="bay 1", phases="L2L3L1", failsafe=6), self.box("alfen"), self.box("ebee")]
-        process = self.leading({"limit_amps": 24, "chargers": boxes})
-        site = self.until(process, lambda site: site["drawn"] == site["counted"] == [24, 24, 24])
-        self.assertEqual([(each["name"], each["granted"]) for each in site["chargers"]],
+        process = self.leading({"limit_amps": 24, "watchdog": 20, "chargers": boxes})
+        site = self.until(process, lambda site: site["drawn_amps"] == site["counted_amps"] == [24, 24, 24])
+        self.assertEqual([(each["name"], each["granted_amps"]) for each in site["chargers"]],
                          [("bay 1", 8), ("charger 2", 8), ("charger 3", 8)])
-        self.until(process, lambda _: self.read(boxes[0]["url"], "holding", 261, 2) == [80, 60])
+        self.until(process, lambda _: self.read(boxes[0]["url"], "holding", 261, 2) == [80, 60]
+                   and self.read(boxes[0]["url"], "holding", 257) == [20000])
         process.send_signal(signal.SIGTERM)
         self.assertEqual(process.wait(), 0)
 
     def test_a_meter_takes_the_household_off(self):
         process = self.leading({"limit_amps": [32, 32, 9], "chargers": [self.box(phases="L1")],
                                 "meter": self.box("siemens-pac3100", fallback_amps=6)})
-        site = self.until(process, lambda site: site["grid"] is not None)
-        self.assertEqual((site["grid"], site["budget"]), ([4, 2, 1], [32, 30, 8]))
+        site = self.until(process, lambda site: site["grid_amps"] is not None)
+        self.assertEqual((site["grid_amps"], site["budget_amps"]), ([4, 2, 1], [32, 30, 8]))
 
     def test_files_work_as_windows_editors_save_them(self):
         with socket.socket() as deaf:
@@ -89,6 +90,7 @@ class Site(ToolCase):
             (site({**other, "failsafe": 3}), "charger 2: the failsafe current is 3 A"),
             (site(other, failsafe=16, limit_amps=20), "failsafe currents add up to 32 A on L1"),
             (site(self.box("alfen"), self.box("alfen"), limit_amps=11), "charger 2 is fixed at 6 A"),
+            (site(watchdog=5), "watchdog is 5"),
             (site(mode="solar"), 'mode is "solar", but must be one of fast, surplus'),
             (site(mode="surplus"), "surplus mode needs a meter"),
             (site(meter={**other, "device": "ebee"}), 'meter: device is "ebee"'),

@@ -88,9 +88,11 @@ BOOST_AUTO_TEST_CASE(what_c_would_cut_off_is_refused) {
   BOOST_CHECK_THROW(bus.unit(256), std::out_of_range);
   BOOST_CHECK_THROW(bus.unit(1).with_id(257), std::out_of_range);
   BOOST_CHECK_THROW((mb::unit_set{1, -1}), std::out_of_range);
+  BOOST_CHECK_THROW(mb::unit_set{}.insert(257), std::out_of_range);
   const auto slave = bus.unit(1);
   const std::vector<int> too_low{0, -32769};
   for (const auto error : {bus.run(slave.write_register(0, 65536)).error(),
+                           bus.run(slave.diagnose(mb::diagnostic::echo, 65536)).error(),
                            bus.run(slave.write_registers(0, too_low)).error(),
                            bus.run(slave.write_file_records(1, 0, {1, 70000})).error(),
                            bus.run(slave.read_write_registers(0, 1, 0, {70000})).error(),

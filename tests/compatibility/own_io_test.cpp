@@ -58,6 +58,19 @@ bytes server_turn(mb::frame_reader& reader, mb::handler& device, mb::bytes_view 
   return output;
 }
 
+BOOST_AUTO_TEST_CASE(a_client_reads_plain_registers) {
+  mb::time_point now{1h};
+  mb::transaction_table table{rtu_line};
+  mb::query_transaction call{{.unit = 17}, mb::queries::read_registers{mb::table::holding, 107, 3}};
+  table.submit(call, now);
+  client_turn(table, {}, now);
+  now = table.deadline();
+  BOOST_TEST(client_turn(table, {}, now) == rtu_request());
+  client_turn(table, rtu_reply(), now + 30ms);
+  BOOST_REQUIRE(table.pop_finished() == &call);
+  BOOST_TEST(call.take_result().value()[0] == 555);
+}
+
 struct asking_client {
   mb::transaction_table table{rtu_line};
   mb::query_transaction<decltype(mb::queries::read(level, total))> call{

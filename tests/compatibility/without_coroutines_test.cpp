@@ -71,8 +71,15 @@ BOOST_FIXTURE_TEST_CASE(futures_without_a_thread, remote_device) {
 
   auto written = bus.unit(1).write(limit, 16, asio::use_future);
   auto words = bus.unit(1).read_holding_registers(0, 1, asio::use_future);
+  auto both = bus.unit(1).read(limit, mb::input<0, std::uint16_t>{}, asio::use_future);
+  auto maker = bus.unit(1).read_identification(asio::use_future);
+  auto echo = bus.unit(1).diagnose(mb::diagnostic::echo, asio::use_future);
+  auto status = bus.unit(1).raw(mb::pdu{0x07}, asio::use_future);
   io.run();  // returns once no call is pending
 
+  BOOST_TEST(std::get<0>(both.get().value()) == 16);
+  BOOST_TEST((maker.get().has_value() && echo.get().has_value()));
+  BOOST_TEST((status.get().value() == mb::pdu{0x07, 0x00}));
   BOOST_TEST(written.get().has_value());
   BOOST_TEST(words.get().value()[0] == 160);
 }

@@ -12,7 +12,8 @@ using comodbus::outcome;
 using comodbus::result;
 
 static_assert(*result<int, errc>{42} == 42);
-static_assert(result<int, errc>{errc::ok}.error() == errc::no_value);
+static_assert(result<int, errc>{errc::ok}.error() == errc::empty_error);
+static_assert(result<int, errc>{7}.transform([](int) {}).has_value());
 static_assert(result<int, errc>{errc::timeout}.value_or(7) == 7);
 static_assert(result<void, errc>{errc::ok}.has_value());
 

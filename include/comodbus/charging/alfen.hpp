@@ -38,7 +38,7 @@ inline asio::awaitable<result<byte_order>> detect_alfen_order(remote_unit socket
   const std::vector<field_info> telling{
       at::voltage_l1, at::voltage_l2,          at::voltage_l3,  at::current_l1,
       at::frequency,  at::applied_max_current, at::max_current, at::failsafe_current};
-  const auto found = co_await read_fields(socket, at::map, telling, device_variant{});
+  const auto found = co_await read_fields(socket, at::map, telling);
   if (!found) co_return found.error();
   const bool high_first = detail::alfen_order_fits(*found, telling, byte_order::abcd);
   if (high_first == detail::alfen_order_fits(*found, telling, byte_order::cdab))
@@ -95,7 +95,7 @@ class alfen_wallbox final : public wallbox {
     auto box = co_await describe_from(station, station_map);
     if (!box) co_return box;
     const std::vector<field_info> most{*station_map.find("applied_max_current")};
-    const auto found = co_await read_fields(station, station_map, most, device_variant{});
+    const auto found = co_await read_fields(station, station_map, most);
     if (!found) co_return found.error();
     box->limits.max_amps = found->number(most[0]).value_or(box->limits.max_amps);
     co_return box;

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <array>
-#include <cmath>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -41,19 +40,6 @@ struct current_claim {
 };
 
 namespace detail {
-
-/// Whole tenths of an ampere keep sums exact.
-using tenths = std::int64_t;
-
-/// A limit: NaN allows nothing. The allowance is for decimals that a double holds inexactly.
-inline tenths tenths_within(double amps) noexcept {
-  return amps > 0 ? static_cast<tenths>(std::min(amps, 1e9) * 10 + 1e-6) : 0;
-}
-
-/// A need: NaN takes everything.
-inline tenths tenths_covering(double amps) noexcept {
-  return static_cast<tenths>(std::ceil((amps < 1e9 ? std::max(amps, 0.0) : 1e9) * 10 - 1e-6));
-}
 
 /// One claim while the budget is shared out.
 struct share {

@@ -35,8 +35,8 @@ class load_manager {
   /// is short enough for every watchdog.
   void add_charger(std::string_view device, const remote_unit& unit, charger_options options = {}) {
     if (options.name.empty()) options.name = "charger " + std::to_string(chargers_.size() + 1);
+    detail::device_named<site_error>(device, devices::device_kind::wallbox);
     const auto driver = make_wallbox(device, unit);
-    if (!driver) throw site_error{options.name + ": " + std::string{device} + " is no wallbox"};
     detail::check(options, driver->rated_amps());
     check_free(options.name, unit);
     plan_.boxes.emplace_back(options, driver->rated_amps());
@@ -47,12 +47,22 @@ class load_manager {
   /// site's.
   void add_meter(std::string_view device, const remote_unit& unit,
                  const grid_meter_options& options = {}) {
+    const auto& known = detail::device_named<site_error>(device, devices::device_kind::meter);
+    add_meter(known.maps[0].map, unit, options);
+  }
+
+  /// A meter of your own, whose map is borrowed and names its fields as `meter` expects. Without
+  /// the power on each phase, export passes for load.
+  void add_meter(map_view map, const remote_unit& unit, const grid_meter_options& options = {}) {
     if (meter_) throw site_error{"a site has one meter"};
-    if (!make_meter(device, unit)) throw site_error{std::string{device} + " is no meter"};
+    for (const std::string name : {"current_l1", "current_l2", "current_l3"}) {
+      if (map.find(name) == nullptr) throw site_error{"the meter's map has no " + name};
+    }
     for (const double amps : options.fallback_amps)
       detail::check_amps("fallback_amps", amps, 0, 10'000);
     check_free("the meter", unit);
-    meter_ = {"the meter", std::string{device}, unit};
+    meter_ = {"the meter", {}, unit};
+    meter_map_ = map;
     plan_.budget.meter = options;
   }
 
@@ -65,6 +75,7 @@ class load_manager {
     plan_.budget.options = options;
   }
 
+  /// Also while it runs.
   void set_mode(site_mode mode) {
     if (mode == site_mode::surplus && !meter_) throw site_error{"surplus mode needs a meter"};
     plan_.budget.options.mode = mode;
@@ -72,7 +83,8 @@ class load_manager {
 
   /// Reads every device, and then leads until it is cancelled, when it returns and leaves the
   /// wallboxes to their watchdogs. If the site would not be safe without a leader, it throws
-  /// `site_error` before writing anything. A device's failure never ends it. Run it once.
+  /// `site_error` before writing anything. Neither a device's failure nor a closed
+  /// client ends it. Run it once.
   asio::awaitable<void> run() {
     if (chargers_.empty()) throw site_error{"a site needs a charger"};
     if (ran_) throw site_error{"a load_manager runs once"};
@@ -84,13 +96,14 @@ class load_manager {
       drivers.push_back(make_wallbox(chargers_[i].device, impatient(chargers_[i].unit),
                                      plan_.boxes[i].options().driver));
     }
-    auto grid = meter_ ? make_meter(meter_->device, impatient(meter_->unit)) : nullptr;
+    auto grid = meter_ ? std::make_unique<meter>(impatient(meter_->unit), meter_map_) : nullptr;
     detail::leader leading{chargers_[0].unit.get_executor(), plan_, std::move(drivers),
                            std::move(grid)};
     auto work = leading.run();
     co_await std::move(work);
   }
 
+  /// What it knows now, without any I/O.
   site_status status() const {
     site_status seen;
     const auto time = chargers_.empty() ? time_point{} : now(chargers_[0].unit.get_executor());
@@ -146,6 +159,7 @@ class load_manager {
   detail::site_plan plan_;
   std::vector<member> chargers_;
   std::optional<member> meter_;
+  map_view meter_map_;
   bool ran_ = false;
 };
 

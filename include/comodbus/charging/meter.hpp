@@ -7,10 +7,12 @@
 
 namespace comodbus {
 
-/// Any of the included meters. `watt_hours` is the energy imported.
+/// Any meter with a map. `watt_hours` is the energy imported.
 class meter {
  public:
-  /// `map` is one of the meters' in `devices`.
+  /// Borrows `map`, in which it looks for `current_l1` to `_l3`, `voltage_l1` to `_l3`, `power_l1`
+  /// to
+  /// `_l3`, `power` and `energy_import`. Units that start with kW are converted.
   meter(remote_unit unit, map_view map) : unit_{std::move(unit)}, map_{map} {}
 
   /// The meter must outlive the call. Fails with `errc::not_supported` if the device has no current
@@ -19,7 +21,7 @@ class meter {
     const detail::reading_fields fields{map_, "energy_import"};
     std::vector<field_info> wanted;
     fields.add_to(wanted);
-    const auto found = co_await read_fields(unit_, map_, wanted, device_variant{});
+    const auto found = co_await read_fields(unit_, map_, wanted);
     if (!found) co_return found.error();
     if (wanted.empty() || found->registers(wanted.front()).empty()) co_return errc::not_supported;
     co_return fields.from(*found);

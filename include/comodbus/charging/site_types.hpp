@@ -63,7 +63,7 @@ struct grid_meter_options {
   phase_limits fallback_amps{};
 };
 
-enum class charger_state : std::uint8_t {
+enum class grant_state : std::uint8_t {
   unread,         ///< Not yet asked.
   unreachable,    ///< It counts at its maximum.
   not_following,  ///< It stays above what it is told, and counts at that.
@@ -74,7 +74,7 @@ enum class charger_state : std::uint8_t {
   resting,  ///< A car that takes nothing, though it was offered current.
 };
 
-constexpr std::string_view to_string(charger_state state) noexcept {
+constexpr std::string_view to_string(grant_state state) noexcept {
   constexpr std::string_view names[] = {"unread", "unreachable", "not_following", "fault",
                                         "idle",   "waiting",     "charging",      "resting"};
   return names[static_cast<std::size_t>(state)];
@@ -83,7 +83,7 @@ constexpr std::string_view to_string(charger_state state) noexcept {
 /// Currents are by the site's phases.
 struct charger_status {
   std::string name{};
-  charger_state state = charger_state::unread;
+  grant_state state = grant_state::unread;
   /// Its share, which it may not have been told yet.
   double granted_amps = 0;
   /// As last measured; nothing while it is unreachable.

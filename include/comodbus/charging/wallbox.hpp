@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <asio/awaitable.hpp>
+#include <asio/error.hpp>
 #include <chrono>
 #include <cmath>
 #include <cstdint>
@@ -10,6 +11,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <system_error>
 #include <utility>
 #include <vector>
 
@@ -170,11 +172,17 @@ class wallbox {
   }
 
   /// Refreshes until cancelled, and a second after each failure, which `on_error` is told of.
+  /// Then it returns.
   asio::awaitable<void> keep_alive(std::function<void(std::error_code)> on_error = {}) {
-    for (;;) {
-      const auto due = co_await refresh();
-      if (!due && on_error) on_error(due.error());
-      co_await sleep_for(due.value_or(std::chrono::seconds{1}));
+    try {
+      for (;;) {
+        const auto due = co_await refresh();
+        if (!due && on_error) on_error(due.error());
+        co_await sleep_for(due.value_or(std::chrono::seconds{1}));
+      }
+    } catch (const std::system_error& thrown) {
+      const auto code = thrown.code();
+      if (code != errc::cancelled && code != asio::error::operation_aborted) throw;
     }
   }
 

@@ -37,6 +37,7 @@ struct wallbox_status : readings {
   std::optional<double> setpoint_amps{};
   /// What it allows once its watchdog runs out.
   std::optional<double> failsafe_amps{};
+  /// Names or codes, for people.
   std::vector<std::string> faults{};
 };
 

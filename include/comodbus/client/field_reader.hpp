@@ -79,7 +79,7 @@ inline asio::awaitable<std::error_code> read_into(field_values& found, remote_un
 /// or 2 it goes field by field, and leaves out what is refused. The map must outlive the call.
 inline asio::awaitable<result<field_values>> read_fields(remote_unit unit, map_view map,
                                                          std::vector<field_info> wanted,
-                                                         device_variant variant) {
+                                                         device_variant variant = {}) {
   std::erase_if(wanted, [&](const field_info& info) {
     return !info.readable() || !variant.can_read(info.needs);
   });

@@ -24,6 +24,11 @@ namespace detail {
 template <class... Types>
 using last_of = std::tuple_element_t<sizeof...(Types) - 1, std::tuple<Types...>>;
 
+/// A completion token in the place of an argument that has a default.
+template <class Token, class Argument>
+concept token_instead_of =
+    !std::is_convertible_v<Token, Argument> && !std::is_arithmetic_v<std::remove_cvref_t<Token>>;
+
 }  // namespace detail
 
 /// One device behind a client: a cheap handle that may outlive it, when calls fail with
@@ -33,7 +38,8 @@ using last_of = std::tuple_element_t<sizeof...(Types) - 1, std::tuple<Types...>>
 /// exactly once. Cancelled, it fails with `errc::cancelled` if nothing was sent and with
 /// `errc::abandoned` otherwise; total cancellation works only before sending.
 /// Calls may be made from any thread. Each is a short way to `execute` the query of the same name,
-/// and is for `co_await` unless given another completion token.
+/// and is for `co_await` unless given another completion token. Reads of registers give
+/// `register_values` and reads of bits `bit_values`; for the rest, see the query's `value_type`.
 class remote_unit {
   using awaitable_token = asio::use_awaitable_t<>;
 
@@ -177,8 +183,13 @@ class remote_unit {
   }
 
   template <class Token = awaitable_token>
-  auto diagnose(diagnostic sub, std::uint16_t data = 0, Token&& token = {}) const {
+  auto diagnose(diagnostic sub, detail::word data = 0, Token&& token = {}) const {
     return execute(queries::diagnose{sub, data}, std::forward<Token>(token));
+  }
+
+  template <detail::token_instead_of<detail::word> Token>
+  auto diagnose(diagnostic sub, Token&& token) const {
+    return diagnose(sub, 0, std::forward<Token>(token));
   }
 
   template <class Token = awaitable_token>
@@ -200,6 +211,21 @@ class remote_unit {
   auto read_identification(identification_level level = identification_level::basic,
                            std::uint8_t first_object = 0, Token&& token = {}) const {
     return execute(queries::read_identification{level, first_object}, std::forward<Token>(token));
+  }
+
+  template <detail::token_instead_of<std::uint8_t> Token>
+  auto read_identification(identification_level level, Token&& token) const {
+    return read_identification(level, 0, std::forward<Token>(token));
+  }
+
+  template <detail::token_instead_of<identification_level> Token>
+  auto read_identification(Token&& token) const {
+    return read_identification(identification_level::basic, 0, std::forward<Token>(token));
+  }
+
+  template <detail::token_instead_of<pdu_shape> Token>
+  auto raw(bytes_view request, Token&& token) const {
+    return raw(request, {}, std::forward<Token>(token));
   }
 
   template <class Token = awaitable_token>

@@ -45,7 +45,7 @@ enum class errc : std::uint16_t {
   word_order_unknown = 0x115,
   phase_switch_running = 0x116,
   phase_switch_disabled = 0x117,
-  no_value = 0x118,
+  empty_error = 0x118,
 
   // The request was sent, and may have been carried out.
   timeout = 0x200,
@@ -134,7 +134,7 @@ constexpr std::string_view describe(errc code) noexcept {
       return "the readings do not tell the word order; set driver_options::order";
     case errc::phase_switch_running: return "the current must wait until the phase switch is over";
     case errc::phase_switch_disabled: return "the installer has not enabled phase switching";
-    case errc::no_value: return "a result was made from an empty error code";
+    case errc::empty_error: return "a result was made from an empty error code";
     case errc::timeout: return "timeout: no reply";
     case errc::connection_lost: return "connection lost before the reply";
     case errc::abandoned: return "cancelled after being sent";
@@ -144,7 +144,7 @@ constexpr std::string_view describe(errc code) noexcept {
     case errc::malformed_reply: return "malformed reply";
     case errc::wrong_unit: return "the reply came from another unit id";
     case errc::wrong_function: return "the reply is for another function";
-    case errc::wrong_size: return "the reply's size does not match the request";
+    case errc::wrong_size: return "the reply or the value has the wrong size";
     case errc::wrong_acknowledgement: return "the acknowledgement does not match the request";
     case errc::undecodable_value: return "the registers do not hold a value of the field's type";
     case errc::ambiguous_reply:

@@ -27,7 +27,7 @@ template <class E>
 
 }  // namespace detail
 
-/// A value or the reason there is none, with the accessors of `std::expected`. It converts from
+/// A value or the reason there is none, in the manner of `std::expected`. It converts from
 /// either. The parts that run without a heap use `result<T, errc>`, which converts to `result<T>`.
 template <class T, class E = std::error_code>
 class [[nodiscard]] result {
@@ -44,11 +44,11 @@ class [[nodiscard]] result {
              !std::same_as<std::remove_cvref_t<U>, result>)
   constexpr result(U&& value) : value_{std::in_place, std::forward<U>(value)} {}
 
-  /// An empty code becomes `errc::no_value`.
+  /// An empty code becomes `errc::empty_error`.
   template <std::convertible_to<E> Error>
   constexpr result(Error error) : error_(std::move(error)) {
     if constexpr (std::convertible_to<errc, E>) {
-      if (error_ == E{}) error_ = errc::no_value;
+      if (error_ == E{}) error_ = errc::empty_error;
     }
   }
 
@@ -88,7 +88,12 @@ class [[nodiscard]] result {
   template <std::invocable<const T&> F>
   constexpr auto transform(F function) const -> result<std::invoke_result_t<F, const T&>, E> {
     if (!has_value()) return error_;
-    return function(*value_);
+    if constexpr (std::is_void_v<std::invoke_result_t<F, const T&>>) {
+      function(*value_);
+      return {};
+    } else {
+      return function(*value_);
+    }
   }
 
  private:

@@ -5,6 +5,7 @@
 #include <comodbus/core/bytes.hpp>
 #include <comodbus/core/errc.hpp>
 #include <comodbus/core/static_vector.hpp>
+#include <comodbus/protocol/detail/arguments.hpp>
 #include <comodbus/protocol/detail/request_builders.hpp>
 #include <comodbus/protocol/diagnostics.hpp>
 #include <comodbus/protocol/pdu.hpp>
@@ -50,8 +51,10 @@ struct read_exception_status : detail::short_request<0> {
 struct diagnose : detail::short_request<2> {
   using value_type = std::uint16_t;
 
-  constexpr explicit diagnose(diagnostic sub, std::uint16_t data = 0) noexcept
-      : short_request{function_code::diagnostics, {static_cast<std::uint16_t>(sub), data}} {}
+  constexpr explicit diagnose(diagnostic sub, detail::word data = 0) noexcept
+      : short_request{function_code::diagnostics,
+                      {static_cast<std::uint16_t>(sub), data.value},
+                      data.fault} {}
 
   static constexpr errc decode(bytes_view reply, value_type& value) noexcept {
     value = detail::load_word(reply, 3);

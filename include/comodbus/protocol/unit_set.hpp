@@ -15,7 +15,7 @@ class unit_set {
   constexpr unit_set() = default;
   template <detail::whole_number... Ids>
   constexpr unit_set(Ids... units) {
-    (insert(detail::checked_unit(static_cast<std::size_t>(units))), ...);
+    (insert(static_cast<std::size_t>(units)), ...);
   }
 
   static constexpr unit_set all() noexcept {
@@ -24,22 +24,22 @@ class unit_set {
     return every;
   }
 
-  constexpr void insert(std::uint8_t unit) noexcept { words_[unit / 64U] |= bit(unit); }
+  constexpr void insert(std::size_t unit) { words_[detail::checked_unit(unit) / 64U] |= bit(unit); }
   constexpr void insert(const unit_set& others) noexcept {
     for (std::size_t i = 0; i < words_.size(); ++i) words_[i] |= others.words_[i];
   }
   constexpr void erase(const unit_set& others) noexcept {
     for (std::size_t i = 0; i < words_.size(); ++i) words_[i] &= ~others.words_[i];
   }
-  constexpr bool contains(std::uint8_t unit) const noexcept {
-    return (words_[unit / 64U] & bit(unit)) != 0;
+  constexpr bool contains(std::size_t unit) const noexcept {
+    return unit < 256 && (words_[unit / 64U] & bit(unit)) != 0;
   }
   constexpr bool empty() const noexcept { return *this == unit_set{}; }
 
   friend constexpr bool operator==(const unit_set&, const unit_set&) = default;
 
  private:
-  static constexpr std::uint64_t bit(std::uint8_t unit) noexcept {
+  static constexpr std::uint64_t bit(std::size_t unit) noexcept {
     return std::uint64_t{1} << (unit % 64U);
   }
 

@@ -55,7 +55,8 @@ inline bool is_acceptable(const field_info& one, bytes_view wire) {
 /// a table that the map does not use. A refused write changes nothing. Readable gaps read as 0.
 /// Fields start as "no value" if they have a marker, and otherwise as zeros.
 ///
-/// Use it from the server's strand. Naming a field that the map lacks ends the program.
+/// Use it from the server's strand. Fields are found by their addresses, and naming one whose
+/// addresses the map lacks ends the program.
 class basic_bank : public handler {
  public:
   basic_bank(const basic_bank&) = delete;
@@ -104,7 +105,7 @@ class basic_bank : public handler {
   }
 
   /// Asks `check(value)` before a client's write takes effect: anything but `errc::ok` refuses the
-  /// whole request. A field has one such hook, which may capture up to four references.
+  /// whole request. A field has one such hook, the latest, which may capture up to four references.
   template <field Field, std::invocable<const value_of<Field>&> Check>
   void before_write(const Field& /*field*/, Check check) {
     static_assert(std::same_as<std::invoke_result_t<Check, const value_of<Field>&>, errc>,
@@ -112,8 +113,8 @@ class basic_bank : public handler {
     slot_of(Field::addresses).before.template assign<Field>(check);
   }
 
-  /// Tells `react(value)` once all of a client's write has taken effect, changed or not. If it
-  /// throws, the client gets exception 4 and the write stands.
+  /// Tells `react(value)` once all of a client's write has taken effect, changed or not. It
+  /// replaces an earlier one. If it throws, the client gets exception 4 and the write stands.
   template <field Field, std::invocable<const value_of<Field>&> React>
   void after_write(const Field& /*field*/, React react) {
     static_assert(std::is_void_v<std::invoke_result_t<React, const value_of<Field>&>>,

@@ -44,11 +44,13 @@ class server {
     serve(units, std::shared_ptr<handler>{std::shared_ptr<void>{}, &device});
   }
 
+  /// The same, sharing the handler.
   void serve(const unit_set& units, std::shared_ptr<handler> device) {
     detail::require(device != nullptr);
     core_->state->router.add({units, std::move(device), {}});
   }
 
+  /// The same for a coroutine or a `gateway`, which is copied.
   void serve(const unit_set& units, async_handler coroutine) {
     detail::require(coroutine != nullptr);
     core_->state->router.add({units, {}, std::move(coroutine)});
@@ -72,6 +74,7 @@ class server {
     if (core_) core_->close();
   }
 
+  /// Each replaces the one before, and an empty function removes it.
   void set_authoriser(authoriser decide) { core_->state->authorise = std::move(decide); }
   void set_trace(trace_hook hook) { core_->state->trace = std::move(hook); }
   server_counters counters() const noexcept { return core_->state->counters; }

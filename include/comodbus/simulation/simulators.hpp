@@ -3,6 +3,7 @@
 #include <memory>
 #include <string_view>
 
+#include <comodbus/charging/detail/device_names.hpp>
 #include <comodbus/devices/abb_meter.hpp>
 #include <comodbus/devices/schneider_iem3000.hpp>
 #include <comodbus/devices/siemens_pac3100.hpp>
@@ -14,29 +15,28 @@
 
 namespace comodbus::simulation {
 
-/// The simulator for a name in `devices::catalog`; null if that is no wallbox.
+/// The simulator for a name in `devices::catalog`; any other throws `std::invalid_argument`.
 inline std::unique_ptr<wallbox> make_wallbox(std::string_view name,
                                              const detail::executor_argument& on,
                                              device_options options = {}) {
+  detail::device_named(name, devices::device_kind::wallbox);
   if (name == "abb-terra") return std::make_unique<abb_terra>(on.executor);
   if (name == "alfen") return std::make_unique<alfen>(on.executor, options);
   if (name == "amperfied") return std::make_unique<amperfied>(on.executor, options);
   if (name == "ebee") return std::make_unique<ebee>(on.executor, options);
   if (name == "ebee-phoenix") return std::make_unique<ebee_phoenix>(on.executor, options);
   if (name == "ebee-tq") return std::make_unique<ebee_tq>(on.executor);
-  if (name == "heidelberg") return std::make_unique<heidelberg>(on.executor, options);
-  return nullptr;
+  return std::make_unique<heidelberg>(on.executor, options);
 }
 
-/// Null if the name is no meter's.
+/// The same for a meter.
 inline std::unique_ptr<meter> make_meter(std::string_view name,
                                          const detail::executor_argument& on) {
+  detail::device_named(name, devices::device_kind::meter);
   if (name == "abb-meter") return std::make_unique<meter>(on.executor, devices::abb_meter::map);
   if (name == "siemens-pac3100")
     return std::make_unique<meter>(on.executor, devices::siemens_pac3100::map);
-  if (name == "schneider-iem3000")
-    return std::make_unique<meter>(on.executor, devices::schneider_iem3000::map);
-  return nullptr;
+  return std::make_unique<meter>(on.executor, devices::schneider_iem3000::map);
 }
 
 }  // namespace comodbus::simulation

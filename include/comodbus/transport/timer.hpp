@@ -49,6 +49,7 @@ class timer {
     return wait_until(detail::after(now(), delay), std::forward<Token>(token));
   }
 
+  /// Ends the wait, if there is one.
   void cancel() { clock_.wake(sleeper_); }
 
  private:
@@ -78,7 +79,7 @@ class timer {
   detail::clock_service::sleeper sleeper_;
 };
 
-/// Suspends the calling coroutine. Cancelling it throws `std::system_error`, as Asio's timers do.
+/// Suspends the calling coroutine. Cancelling it throws `std::system_error` with `errc::cancelled`.
 inline asio::awaitable<void> sleep_for(duration delay) {
   timer alarm{co_await asio::this_coro::executor};
   const auto woken = co_await alarm.wait_for(delay);

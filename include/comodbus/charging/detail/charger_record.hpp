@@ -61,12 +61,12 @@ class charger_record {
   void kept_up(std::error_code error) noexcept { upkeep_error_ = error; }
 
   void grant(double amps, time_point now) noexcept {
-    if (amps == 0 && state() == charger_state::charging) stopped_at_ = now;
+    if (amps == 0 && state() == grant_state::charging) stopped_at_ = now;
     if (reachable()) granted_ = amps;
   }
 
-  charger_state state() const noexcept {
-    using enum charger_state;
+  grant_state state() const noexcept {
+    using enum grant_state;
     if (!reachable()) return lost_ ? unreachable : unread;
     if (ledger_.defiant() || !info_->sets_current) return not_following;
     if (plug_ == charge_state::fault) return fault;
@@ -78,7 +78,7 @@ class charger_record {
   current_claim claim() const {
     current_claim asked{.phases = options_.phases, .in_use = {}, .priority = options_.priority};
     asked.reserved_amps = reserved_amps();
-    if (state() < charger_state::waiting) return asked;
+    if (state() < grant_state::waiting) return asked;
     asked.limits = info_->limits;
     asked.limits.max_amps = std::min(most_amps(), options_.max_amps.value_or(most_amps()));
     asked.in_use = car_.in_use();

@@ -63,7 +63,7 @@ class leader {
 
   /// Nothing is written before every device has answered, or has had its time to.
   void start_if_surveyed(time_point time) {
-    const auto unread = [](const auto& box) { return box.state() == charger_state::unread; };
+    const auto unread = [](const auto& box) { return box.state() == grant_state::unread; };
     const bool waits = std::any_of(plan_.boxes.begin(), plan_.boxes.end(), unread) ||
                        (meter_ && !first_grid_ && !plan_.budget.meter_error);
     if (waits && time < survey_ends_) return;

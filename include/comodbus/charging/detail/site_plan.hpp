@@ -107,10 +107,10 @@ class site_plan {
       auto& claim = claims_.emplace_back(box->claim());
       const auto state = box->state();
       // A car that must stay off for a while keeps its turn, so nobody starts in its place.
-      held_up = held_up || (state == charger_state::waiting &&
+      held_up = held_up || (state == grant_state::waiting &&
                             now < box->stopped_at() + budget.options.restart_delay);
-      if (held_up && state == charger_state::waiting) claim.in_use.reset();
-      if (state == charger_state::charging) {
+      if (held_up && state == grant_state::waiting) claim.in_use.reset();
+      if (state == grant_state::charging) {
         needed +=
             claim.limits.min_amps * static_cast<double>(claim.phases.on_site(claim.in_use).count());
       }

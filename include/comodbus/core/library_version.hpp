@@ -1,0 +1,5 @@
+#pragma once
+
+#define COMODBUS_VERSION_MAJOR 0
+#define COMODBUS_VERSION_MINOR 1
+#define COMODBUS_VERSION_PATCH 0
