@@ -18,7 +18,7 @@ void allocate(benchmark::State& state) {
   const mb::current_budget budget{10.0 * static_cast<double>(claims.size())};
   std::vector<double> amps;
   for ([[maybe_unused]] const auto round : state) {
-    amps = mb::allocate(budget, claims);
+    amps = mb::allocate_currents(budget, claims);
     benchmark::DoNotOptimize(amps.data());
   }
   if (std::accumulate(amps.begin(), amps.end(), 0.0) < budget.amps[0])

@@ -20,19 +20,26 @@ inline nlohmann::json parse_settings(const std::string& text) {
   constexpr int deepest = 8;
   if (text.find('\0') != std::string::npos) throw std::invalid_argument{"it is not a text file"};
   std::vector<std::set<std::string>> keys;
+  int entries = 0;
   const auto watch = [&](int depth, json::parse_event_t event, const json& parsed) {
     if (depth > deepest) throw std::invalid_argument{"it is nested too deeply"};
     if (event == json::parse_event_t::object_start) keys.emplace_back();
+    if (event == json::parse_event_t::object_start && depth == 2) ++entries;
     if (event == json::parse_event_t::object_end) keys.pop_back();
     if (event == json::parse_event_t::key && !keys.back().insert(parsed.get<std::string>()).second)
-      throw std::invalid_argument{"the key '" + parsed.get<std::string>() + "' is given twice"};
+      throw std::invalid_argument{
+          "the key '" + parsed.get<std::string>() + "' is given twice" +
+          (depth > 2 ? ", in entry " + std::to_string(entries) + " of the list" : "")};
     return true;
   };
   try {
     return json::parse(text, watch, true, true);
   } catch (const json::exception& failure) {
     const std::string message = failure.what();
-    throw std::invalid_argument{message.substr(message.find("] ") + 2, 300)};
+    const bool closes_early = message.find("unexpected '}'") != std::string::npos ||
+                              message.find("unexpected ']'") != std::string::npos;
+    throw std::invalid_argument{message.substr(message.find("] ") + 2, 300) +
+                                (closes_early ? "; is there a comma too many?" : "")};
   }
 }
 

@@ -104,6 +104,7 @@ inline site_file parse_site(const std::string& utf8) {
         place,
         {"name", "device", "url", "unit", "phases", "priority", "failsafe", "max_amps", "order"}};
     auto device = device_in(fields, device_kind::wallbox);
+    if (fields.has("order") && device.make != "alfen") fields.refuse("order is for Alfen only");
     site.chargers.emplace_back(std::move(device), charger_in(fields, failsafe_amps));
   }
 

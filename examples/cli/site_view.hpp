@@ -30,7 +30,7 @@ inline json site_to_json(const mb::site_status& seen) {
           {"budget_amps", rounded(seen.budget_amps)},
           {"grid_amps", seen.grid_amps ? rounded(*seen.grid_amps) : json()},
           {"meter_error", or_null(seen.meter_error)},
-          {"problem", seen.problem.empty() ? json() : json(seen.problem)}};
+          {"warnings", seen.warnings}};
 }
 
 /// Takes what `site_to_json` gives.
@@ -48,10 +48,12 @@ inline void print_site(const json& site) {
   }
   add({"site", "drawn", ""}, site["drawn_amps"], {});
   add({"", "counted", ""}, site["counted_amps"], {});
-  add({"", "budget", ""}, site["budget_amps"], site["problem"]);
+  add({"", "budget", ""}, site["budget_amps"], {});
   if (!site["grid_amps"].is_null() || !site["meter_error"].is_null())
     add({"", "grid", ""}, site["grid_amps"], site["meter_error"]);
   print_table(rows);
+  for (const auto& warning : site["warnings"])
+    std::cout << "warning: " << for_people(warning) << std::endl;
 }
 
 }  // namespace cli

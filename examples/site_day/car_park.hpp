@@ -20,8 +20,8 @@ using namespace std::chrono_literals;
 class car_park {
  public:
   struct wire {
-    wire(const asio::any_io_executor& executor, const mb::virtual_link& made)
-        : link{made}, server{executor} {
+    wire(const asio::any_io_executor& executor, const mb::virtual_link& made, mb::duration delay)
+        : link{made}, server{executor, {.gap = delay}} {
       server.accept_from(link.listener());
     }
 
@@ -57,24 +57,15 @@ class car_park {
     auto& added = bays.emplace_back(bay{make, std::move(charger), &way, unit,
                                         mb::simulation::make_wallbox(make, io_.get_executor())});
     way.server.serve(added.box->units(unit), added.box);
-    way.server.set_trace([this](const mb::trace_event& event) {
-      if (on_write && event.direction == mb::direction::sent && mb::changes_state(event.frame.pdu))
-        on_write();
-    });
     return added;
   }
 
+  /// It joins the bus if there is one.
   void add_meter(double fallback_amps) {
     fallback_amps_ = fallback_amps;
-    meter = mb::simulation::make_meter("abb-meter", io_.get_executor());
-    meter_wire_ = &add_wire(mb::virtual_link{io_.get_executor()});
-    meter_wire_->server.serve(1, meter);
-    meter_wire_->server.set_trace([this](const mb::trace_event& event) {
-      if (event.direction == mb::direction::sent) return;
-      auto grid = drawn();
-      for (std::size_t i = 0; i < grid.size(); ++i) grid[i] += household[i];
-      meter->set_load(grid);
-    });
+    meter = mb::simulation::make_meter("abb-meter", io_);
+    meter_wire_ = bus_ != nullptr ? bus_ : &add_wire(mb::virtual_link{io_});
+    meter_wire_->server.serve(meter_unit, meter);
   }
 
   void start_leader() {
@@ -82,7 +73,8 @@ class car_park {
     leader = std::make_unique<mb::load_manager>(options);
     for (const auto& each : bays)
       leader->add_charger(each.make, each.way->client->unit(each.unit), each.options);
-    if (meter) leader->add_meter("abb-meter", meter_wire_->client->unit(1), {fallback_amps_});
+    if (meter)
+      leader->add_meter("abb-meter", meter_wire_->client->unit(meter_unit), {fallback_amps_});
     asio::co_spawn(io_, leader->run(),
                    asio::bind_cancellation_slot(stop_.slot(), [](const std::exception_ptr& thrown) {
                      if (thrown) std::rethrow_exception(thrown);
@@ -129,6 +121,10 @@ class car_park {
   mb::site_options options;
   /// Negative for export.
   mb::phase_amps household{};
+  /// On the bus; set it before adding to that.
+  mb::duration reply_delay = 10ms;
+  /// -1 for a meter that is fitted backwards.
+  double meter_sign = 1;
   std::deque<bay> bays;
   std::shared_ptr<mb::simulation::meter> meter;
   std::unique_ptr<mb::load_manager> leader;
@@ -136,8 +132,22 @@ class car_park {
   std::function<void()> on_write;
 
  private:
+  static constexpr std::uint8_t meter_unit = 100;
+
   wire& add_wire(const mb::virtual_link& link) {
-    return wires_.emplace_back(io_.get_executor(), link);
+    auto& added = wires_.emplace_back(io_.get_executor(), link, reply_delay);
+    added.server.set_trace([this](const mb::trace_event& event) {
+      const bool is_reply = event.direction == mb::direction::sent;
+      if (is_reply && on_write && mb::changes_state(event.frame.pdu)) on_write();
+      if (!is_reply && event.frame.unit == meter_unit) update_meter();
+    });
+    return added;
+  }
+
+  void update_meter() {
+    auto grid = drawn();
+    for (std::size_t i = 0; i < grid.size(); ++i) grid[i] = (grid[i] + household[i]) * meter_sign;
+    meter->set_load(grid);
   }
 
   std::deque<wire> wires_;

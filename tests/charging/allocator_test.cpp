@@ -13,13 +13,13 @@ constexpr mb::current_limits fine{6, 16, 0.1};
 constexpr mb::phase_set first_terminal{1};
 
 amps shares(const mb::current_budget& budget, const claims& asked) {
-  return mb::allocate(budget, asked);
+  return mb::allocate_currents(budget, asked);
 }
 
 BOOST_AUTO_TEST_CASE(equals_get_the_same_within_their_steps) {
   const std::array<mb::current_claim, 3> bays{
       {{.limits = {6, 16, 0.1}}, {.limits = {6, 16, 0.1}}, {.limits = {6, 16, 1}}}};
-  const auto currents = mb::allocate({.amps = 32}, bays);  // 11, 11 and 10
+  const auto currents = mb::allocate_currents({.amps = 32}, bays);  // 11, 11 and 10
   BOOST_TEST(currents == (amps{11, 11, 10}));
   BOOST_TEST(shares({25}, {{fine}, {fine}}) == (amps{12.5, 12.5}));
   BOOST_TEST(shares({63}, {{fine}, {fine}}) == (amps{16, 16}));
@@ -87,7 +87,7 @@ struct random_site {
       claim.reserved_amps = below(8) == 0 ? 6 : 0;
       claim.charging = below(2) == 0;
     }
-    given = mb::allocate(budget, asked);
+    given = mb::allocate_currents(budget, asked);
   }
 
   double below(unsigned count) { return static_cast<double>(random() % count); }
@@ -172,9 +172,9 @@ BOOST_AUTO_TEST_CASE(nobody_starts_or_stops_on_a_second_look_or_for_a_newcomer) 
   for (unsigned seed = 0; seed < sites; ++seed) {
     random_site site{seed};
     for (std::size_t i = 0; i < site.asked.size(); ++i) site.asked[i].charging = site.given[i] > 0;
-    const auto again = mb::allocate(site.budget, site.asked);
+    const auto again = mb::allocate_currents(site.budget, site.asked);
     site.asked.emplace_back();
-    const auto crowded = mb::allocate(site.budget, site.asked);
+    const auto crowded = mb::allocate_currents(site.budget, site.asked);
     for (std::size_t i = 0; i < again.size(); ++i) {
       if (site.asked[i].wanted_amps == 0.0) continue;
       BOOST_TEST((again[i] > 0) == (site.given[i] > 0), "seed " << seed);

@@ -76,19 +76,20 @@ BOOST_AUTO_TEST_CASE(a_car_may_have_been_swapped_during_an_outage) {
     box.observe({.sets_current = true}, seen, mb::time_point{time});
     return box.counted()[1];
   };
-  BOOST_TEST(look_at(1h) == 10);
-  BOOST_TEST(look_at(1h + 45s) == 0);
+  BOOST_TEST(look_at(1h) == 0);
   box.missed(mb::errc::timeout);
   box.missed(mb::errc::timeout);
   BOOST_TEST(box.counted()[1] == 16);
   BOOST_TEST(look_at(2h) == 10);
+  BOOST_TEST(look_at(2h + 45s) == 0);
 }
 
 BOOST_AUTO_TEST_CASE(a_car_that_the_meter_sees_first_is_not_taken_for_the_household) {
   mb::detail::household house;
   mb::time_point now{1h};
   const auto after = [&](int seconds, double grid, double chargers) {
-    for (int i = 0; i < seconds; ++i) house.add({grid}, {chargers}, {32, 32, 32}, now += 1s);
+    for (int i = 0; i < seconds; ++i)
+      house.add({grid}, {chargers}, {chargers}, {32, 32, 32}, now += 1s);
     return house.amps()[0];
   };
   BOOST_TEST(after(40, 4, 0) == 4);
@@ -101,9 +102,31 @@ BOOST_AUTO_TEST_CASE(a_car_that_the_meter_sees_first_is_not_taken_for_the_househ
 
 BOOST_AUTO_TEST_CASE(reactive_current_is_no_export_and_a_missing_phase_is_no_reading) {
   mb::readings seen{.amps = {5, 5, 5}, .volts = {230, 230, 230}, .phase_watts = {230, -230, {}}};
-  BOOST_TEST((mb::detail::grid_amps(seen) == mb::phase_amps{5, -1, 5}));
+  BOOST_TEST((mb::detail::grid_amps(seen, {32, 32, 32}) == mb::phase_amps{5, -1, 5}));
   seen.amps[2].reset();
-  BOOST_TEST(!mb::detail::grid_amps(seen).has_value());
+  BOOST_TEST(!mb::detail::grid_amps(seen, {32, 32, 32}).has_value());
+  BOOST_TEST((mb::detail::grid_amps(seen, {32, 32, 0}) == mb::phase_amps{5, -1, 0}));
+}
+
+BOOST_AUTO_TEST_CASE(an_untold_maximum_is_the_makes_and_an_empty_answer_is_none) {
+  mb::detail::charger_record box{{}, 32};
+  const mb::wallbox_info info{.sets_current = true};
+  box.observe(info, {{}, mb::charge_state::unplugged, 0, 0, 0}, mb::time_point{1h});
+  BOOST_TEST(box.counted()[0] == 0);
+  box.observe(info, {}, mb::time_point{1h});
+  box.observe(info, {}, mb::time_point{1h});
+  BOOST_TEST(box.counted()[0] == 32);
+}
+
+BOOST_FIXTURE_TEST_CASE(a_limit_that_no_car_can_be_using_is_not_counted, settled_box) {
+  tell(0);
+  const mb::wallbox_info info{.sets_current = true};
+  box.observe(info, {{}, mb::charge_state::unplugged, 16, 0, 0}, now += 1min);
+  BOOST_TEST(box.counted()[0] == 0);
+  box.observe(info, {{}, mb::charge_state::plugged, 5, 0, 0}, now);
+  BOOST_TEST(box.counted()[0] == 0);
+  box.observe(info, {{}, mb::charge_state::plugged, 16, 0, 0}, now);
+  BOOST_TEST(box.counted()[0] == 16);
 }
 
 BOOST_AUTO_TEST_SUITE_END()

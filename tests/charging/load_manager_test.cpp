@@ -1,73 +1,10 @@
 #include <boost/test/unit_test.hpp>
 
-#include "site_day/car_park.hpp"
+#include "watched_park.hpp"
 
 BOOST_AUTO_TEST_SUITE(load_management)
 
-namespace mb = comodbus;
-using namespace std::chrono_literals;
-using amps = std::vector<double>;
-
-/// A car park that notes what its simulators really do.
-struct watched : site_day::car_park {
-  watched(const mb::site_options& site, std::initializer_list<const char*> makes) : car_park{site} {
-    for (const auto* make : makes) add(make);
-    on_write = [this] {
-      ++writes;
-      look();
-    };
-  }
-
-  void look() {
-    overloads += overloaded() ? 1 : 0;
-    const auto now = currents();
-    for (std::size_t i = 0; i < last.size(); ++i) switches += (now[i] > 0) != (last[i] > 0) ? 1 : 0;
-    last = now;
-  }
-
-  /// On each wallbox's first terminal.
-  amps currents() const {
-    amps each;
-    for (const auto& one : bays) each.push_back(one.box->currents()[0]);
-    return each;
-  }
-
-  amps after(mb::duration span) {
-    for (const auto end = clock.now() + span; clock.now() < end; look()) clock.run_for(250ms);
-    return currents();
-  }
-
-  /// The cars come one by one, once the leader is in charge.
-  void open(std::initializer_list<mb::simulation::car> cars) {
-    start_leader();
-    after(5s + bays.size() * 2s);
-    std::size_t next = 0;
-    for (const auto& car : cars) {
-      bays[next++].plug_in(car);
-      after(6s);
-    }
-  }
-
-  std::string state_of(std::size_t index) const {
-    return std::string{to_string(leader->status().chargers[index].state)};
-  }
-
-  std::string refusal() {
-    try {
-      start_leader();
-      after(20s);
-    } catch (const mb::site_error& refused) {
-      BOOST_TEST(writes == 0);
-      return refused.what();
-    }
-    return "accepted";
-  }
-
-  int writes = 0;
-  int overloads = 0;
-  int switches = 0;
-  amps last;
-};
+using namespace site_test;
 
 /// Stands before a wallbox and meddles with the writes to its current limit.
 struct meddler : mb::handler {
@@ -90,8 +27,6 @@ struct meddler : mb::handler {
 
   mb::handler& real;
 };
-
-constexpr mb::simulation::car slow_car{.reaction = 5s};
 
 BOOST_AUTO_TEST_CASE(without_a_leader_the_park_is_overloaded) {
   watched park{{20}, {"heidelberg", "ebee"}};
@@ -220,9 +155,10 @@ BOOST_AUTO_TEST_CASE(one_that_will_not_come_down_counts_at_what_it_has) {
     park.bays[1].plug_in();
     BOOST_TEST(park.after(30s) == (amps{16, 8}));
     BOOST_TEST(park.state_of(0) == "not_following");
-    BOOST_TEST(park.writes < 50);
+    park.after(10min);
+    BOOST_TEST(park.writes < 70);
     first.trick = meddler::none;
-    BOOST_TEST(park.after(10s) == (amps{12, 12}));
+    BOOST_TEST(park.after(40s) == (amps{12, 12}));
     BOOST_TEST(park.overloads == 0);
   }
 }

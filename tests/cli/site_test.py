@@ -98,7 +98,12 @@ class Site(ToolCase):
             (site({**other, "name": "charger 1"}), "two chargers are called charger 1"),
             (site(serial, {**serial, "url": serial["url"] + "?baud=9600", "unit": 2}), "different settings"),
             (b'{"limit_amps": 16, "limit_amps": 32}', "'limit_amps' is given twice"),
-            (b'{\n"limit_amps": 16,\n}', "line 3"),
+            (b'{\n"limit_amps": 16,\n}', "line 3.*a comma too many"),
+            (b'{"chargers": [{}, {"unit": 1, "unit": 2}]}', "'unit' is given twice, in entry 2"),
+            (site({**other, "order": "cdab"}), "order is for Alfen only"),
+            (site({**other, "failsafe": 16, "max_amps": 8}), "16 A is above max_amps"),
+            (site({**box, "device": "alfen", "unit": 200}), "that unit is the station"),
+            (site({**other, "device": "ebee"}, {**box, "device": "ebee", "unit": 3}), "answers to every unit id"),
             (b"[" * 100_000, "nested too deeply"),
             (b"", "unexpected end of input"),
         ]:

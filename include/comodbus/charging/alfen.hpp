@@ -97,6 +97,7 @@ class alfen_wallbox final : public wallbox {
     const std::vector<field_info> most{*station_map.find("applied_max_current")};
     const auto found = co_await read_fields(station, station_map, most);
     if (!found) co_return found.error();
+    box->tells_maximum = found->number(most[0]).has_value();
     box->limits.max_amps = found->number(most[0]).value_or(box->limits.max_amps);
     co_return box;
   }

@@ -129,8 +129,8 @@ class current_pool {
 /// Minimums are granted first: by priority, then to those charging, then in order. The rest goes to
 /// one priority after another, and among equals the lowest current is raised first. A phase on
 /// which the reservations alone pass the budget carries nothing.
-inline std::vector<double> allocate(const current_budget& budget,
-                                    std::span<const current_claim> claims) {
+inline std::vector<double> allocate_currents(const current_budget& budget,
+                                             std::span<const current_claim> claims) {
   detail::current_pool pool{budget};
   std::vector<detail::share> shares;
   shares.reserve(claims.size());

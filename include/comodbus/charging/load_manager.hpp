@@ -4,6 +4,7 @@
 #include <asio/awaitable.hpp>
 #include <chrono>
 #include <cstddef>
+#include <cstdint>
 #include <memory>
 #include <optional>
 #include <string>
@@ -35,7 +36,8 @@ class load_manager {
   /// is short enough for every watchdog.
   void add_charger(std::string_view device, const remote_unit& unit, charger_options options = {}) {
     if (options.name.empty()) options.name = "charger " + std::to_string(chargers_.size() + 1);
-    detail::device_named<site_error>(device, devices::device_kind::wallbox);
+    const auto& make = detail::device_named<site_error>(device, devices::device_kind::wallbox);
+    check_unit(options.name, make, unit);
     const auto driver = make_wallbox(device, unit);
     detail::check(options, driver->rated_amps());
     check_free(options.name, unit);
@@ -55,8 +57,10 @@ class load_manager {
   /// the power on each phase, export passes for load.
   void add_meter(map_view map, const remote_unit& unit, const grid_meter_options& options = {}) {
     if (meter_) throw site_error{"a site has one meter"};
-    for (const std::string name : {"current_l1", "current_l2", "current_l3"}) {
-      if (map.find(name) == nullptr) throw site_error{"the meter's map has no " + name};
+    for (std::size_t i = 0; i < 3; ++i) {
+      const auto name = "current_l" + std::to_string(i + 1);
+      if (plan_.budget.options.limit_amps[i] > 0 && map.find(name) == nullptr)
+        throw site_error{"the meter's map has no " + name};
     }
     for (const double amps : options.fallback_amps)
       detail::check_amps("fallback_amps", amps, 0, 10'000);
@@ -67,7 +71,7 @@ class load_manager {
   }
 
   /// Also while it runs. A limit that the failsafe currents do not fit is still obeyed, and
-  /// `site_status::problem` tells.
+  /// `site_status::warnings` tell.
   void set_limit(const phase_limits& amps) {
     auto options = plan_.budget.options;
     options.limit_amps = amps;
@@ -113,7 +117,7 @@ class load_manager {
     seen.counted_amps = plan_.sum(&detail::charger_record::counted);
     seen.grid_amps = plan_.budget.grid(time);
     seen.meter_error = plan_.budget.meter_error;
-    seen.problem = detail::find_problem(plan_.budget, plan_.boxes);
+    seen.warnings = detail::find_warnings(plan_.budget, plan_.boxes);
     return seen;
   }
 
@@ -127,6 +131,19 @@ class load_manager {
   std::ptrdiff_t chargers_beside(const remote_unit& unit) const {
     return std::count_if(chargers_.begin(), chargers_.end(),
                          [&](const member& each) { return each.unit.shares_link_with(unit); });
+  }
+
+  void check_unit(const std::string& name, const devices::device_info& make,
+                  const remote_unit& unit) const {
+    if (const auto* own = make.find_map(unit.id()); own != nullptr && own->role == "station")
+      throw site_error{name + ": that unit is the station; its sockets are units 1 and 2"};
+    constexpr std::uint8_t any_id = 255;
+    for (const auto& other : chargers_) {
+      if (make.default_unit == any_id && other.device == make.name &&
+          other.unit.shares_link_with(unit))
+        throw site_error{name + " is a duplicate of " + other.name +
+                         ": this make answers to every unit id"};
+    }
   }
 
   void check_free(const std::string& name, const remote_unit& unit) const {

@@ -18,7 +18,18 @@ class meter {
   /// The meter must outlive the call. Fails with `errc::not_supported` if the device has no current
   /// register.
   asio::awaitable<result<readings>> read() const {
-    const detail::reading_fields fields{map_, "energy_import"};
+    return read(detail::reading_fields{map_, "energy_import"});
+  }
+
+  /// The same without the totals, which on most meters saves a request.
+  asio::awaitable<result<readings>> read_phases() const {
+    return read(detail::reading_fields{map_, "", ""});
+  }
+
+  const remote_unit& unit() const noexcept { return unit_; }
+
+ private:
+  asio::awaitable<result<readings>> read(detail::reading_fields fields) const {
     std::vector<field_info> wanted;
     fields.add_to(wanted);
     const auto found = co_await read_fields(unit_, map_, wanted);
@@ -27,7 +38,6 @@ class meter {
     co_return fields.from(*found);
   }
 
- private:
   remote_unit unit_;
   map_view map_;
 };

@@ -105,8 +105,8 @@ struct site_status {
   /// Negative for export. Empty without a meter, and while it is silent.
   std::optional<phase_amps> grid_amps{};
   std::error_code meter_error{};
-  /// Why the site would not be safe without its leader; empty if it would.
-  std::string problem{};
+  /// For people: why the site would not be safe without its leader, and settings that proved wrong.
+  std::vector<std::string> warnings{};
 };
 
 }  // namespace comodbus

@@ -219,8 +219,9 @@ class wallbox {
     auto& limits = box.limits;
     limits.min_amps = std::max(
         limits.min_amps, detail::measure(*found, map.find("hardware_min_current")).value_or(0));
-    limits.max_amps =
-        detail::measure(*found, map.find("hardware_max_current")).value_or(limits.max_amps);
+    const auto most = detail::measure(*found, map.find("hardware_max_current"));
+    box.tells_maximum = most.has_value();
+    limits.max_amps = most.value_or(limits.max_amps);
     co_return box;
   }
 

@@ -48,6 +48,8 @@ struct wallbox_info {
   std::string serial_number{};
   std::string firmware{};
   current_limits limits{};
+  /// Otherwise `limits.max_amps` is a cautious guess, and `wallbox::rated_amps` the bound.
+  bool tells_maximum = false;
   bool sets_current = false;
   bool sets_failsafe = false;
   bool sets_watchdog = false;

@@ -46,6 +46,7 @@ enum class errc : std::uint16_t {
   phase_switch_running = 0x116,
   phase_switch_disabled = 0x117,
   empty_error = 0x118,
+  implausible_reading = 0x119,
 
   // The request was sent, and may have been carried out.
   timeout = 0x200,
@@ -135,6 +136,9 @@ constexpr std::string_view describe(errc code) noexcept {
     case errc::phase_switch_running: return "the current must wait until the phase switch is over";
     case errc::phase_switch_disabled: return "the installer has not enabled phase switching";
     case errc::empty_error: return "a result was made from an empty error code";
+    case errc::implausible_reading:
+      return "the meter lacks a current, or shows more export than the limit: is it fitted "
+             "backwards?";
     case errc::timeout: return "timeout: no reply";
     case errc::connection_lost: return "connection lost before the reply";
     case errc::abandoned: return "cancelled after being sent";

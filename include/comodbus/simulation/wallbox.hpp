@@ -15,6 +15,8 @@ struct car {
   double max_amps = 16;
   /// How long it takes to follow a current that was written; IEC 61851 allows 5 s.
   duration reaction{};
+  /// What it draws above an offer, or if negative below.
+  double offset_amps = 0;
 };
 
 /// A wallbox of any make, installed for 6 to 16 A. It starts at 16 A.
@@ -82,10 +84,11 @@ class wallbox : public device {
 
   phase_amps flowing() const override {
     phase_amps amps{};
-    if (car_)
-      std::fill_n(
-          amps.begin(), std::min(car_->phases, phases()),
-          std::clamp(car_->max_amps, 0.0, time_ < reacts_at_ ? lagging_amps_ : allowed_amps()));
+    const double offered = time_ < reacts_at_ ? lagging_amps_ : allowed_amps();
+    if (car_ && offered > 0) {
+      std::fill_n(amps.begin(), std::min(car_->phases, phases()),
+                  std::max(0.0, std::min(car_->max_amps, offered + car_->offset_amps)));
+    }
     return amps;
   }
 

@@ -22,25 +22,27 @@ class car_watch {
  public:
   /// Cars wake, ramp up and add phases slowly.
   static constexpr std::chrono::seconds settle_time{45};
-  /// After this, a car that left current unused gets another offer.
-  static constexpr std::chrono::minutes memory{30};
 
-  void observe(const phase_amps& drawn, double offered, time_point now) noexcept {
+  /// After `memory`, a car that left current unused gets another offer.
+  void observe(const phase_amps& drawn, double offered, duration memory, time_point now) noexcept {
     const double amps = highest(drawn);
     learn_phases(drawn, now);
     if (takes_ && (amps > std::max(*takes_ + 0.3, flowing_amps) || now >= forget_at_))
       takes_.reset();
-    if (offered - amps <= unused_amps) {
+    if (offered - amps <= (takes_ ? 2 * unused_amps : unused_amps)) {
       modest_since_ = never;
       return;
     }
     peak_ = modest_since_ == never ? amps : std::max(peak_, amps);
     modest_since_ = std::min(modest_since_, now);
     if (now - modest_since_ < settle_time) return;
+    if (!takes_ || peak_ < flowing_amps) forget_at_ = now + memory;
     takes_ = peak_ < flowing_amps ? 0 : peak_;
-    forget_at_ = now + memory;
     modest_since_ = never;
   }
+
+  /// For a car that was charging before the leader came.
+  void trust_phases() noexcept { sure_of_phases_ = seen_.any(); }
 
   /// For when the car may have been swapped unseen.
   void forget_phases() noexcept {
@@ -58,7 +60,8 @@ class car_watch {
   }
 
  private:
-  /// Cars stay up to about an ampere below an offer, however high it is.
+  /// Cars stay up to about an ampere below an offer, however high it is. Once an offer has been
+  /// trimmed it takes twice that, or such a car would be talked down to the minimum.
   static constexpr double unused_amps = 1.2;
 
   void learn_phases(const phase_amps& drawn, time_point now) noexcept {

@@ -4,6 +4,7 @@
 #include <chrono>
 #include <cmath>
 #include <cstddef>
+#include <limits>
 #include <optional>
 #include <system_error>
 #include <utility>
@@ -12,6 +13,7 @@
 #include <comodbus/charging/detail/car_watch.hpp>
 #include <comodbus/charging/detail/limit_ledger.hpp>
 #include <comodbus/charging/site_types.hpp>
+#include <comodbus/core/error_code.hpp>
 
 namespace comodbus::detail {
 
@@ -23,7 +25,11 @@ class charger_record {
 
   void observe(const wallbox_info& info, const wallbox_status& seen, time_point now) {
     const auto measured = currents_of(seen);
-    if (!info_) granted_ = measured && highest(*measured) >= flowing_amps ? highest(*measured) : 0;
+    if (!measured && !seen.setpoint_amps && seen.state == charge_state::unknown)
+      return missed(errc::not_supported);
+    const bool found_charging = !info_ && measured && highest(*measured) >= flowing_amps;
+    if (found_charging) granted_ = highest(*measured);
+    if (measured) check_wiring(*measured);
     if (lost_) car_.forget_phases();
     info_ = info;
     plug_ = seen.state;
@@ -35,6 +41,7 @@ class charger_record {
     ledger_.observe(seen, measured ? std::optional{highest(*measured)} : std::nullopt, most_amps(),
                     now);
     watch_car(measured, now);
+    if (found_charging) car_.trust_phases();
     const double assumed = plug_ == charge_state::charging ? ledger_.level() : 0;
     drawn_ = options_.phases.on_site(measured.value_or(phase_limits{assumed}));
   }
@@ -55,13 +62,17 @@ class charger_record {
 
   void wrote(std::error_code error, time_point now) noexcept {
     write_error_ = error;
-    if (!error) ledger_.acknowledged(now);
+    if (error) return;
+    ledger_.acknowledged(now);
+    heard_at_ = now;
   }
 
   void kept_up(std::error_code error) noexcept { upkeep_error_ = error; }
 
   void grant(double amps, time_point now) noexcept {
-    if (amps == 0 && state() == grant_state::charging) stopped_at_ = now;
+    const bool has_to_stop =
+        state() == grant_state::charging || state() == grant_state::not_following;
+    if (amps == 0 && granted_ > 0 && has_to_stop) stopped_at_ = now;
     if (reachable()) granted_ = amps;
   }
 
@@ -76,12 +87,16 @@ class charger_record {
   }
 
   current_claim claim() const {
-    current_claim asked{.phases = options_.phases, .in_use = {}, .priority = options_.priority};
+    current_claim asked{.phases = wiring(), .in_use = {}, .priority = options_.priority};
     asked.reserved_amps = reserved_amps();
-    if (state() < grant_state::waiting) return asked;
+    using enum grant_state;
+    if (const auto now = state(); now != waiting && now != charging && now != resting) return asked;
+    // A bay that may well be empty stops nobody.
+    if (plug_ == charge_state::unknown) asked.priority = std::numeric_limits<int>::min();
     asked.limits = info_->limits;
-    asked.limits.max_amps = std::min(most_amps(), options_.max_amps.value_or(most_amps()));
-    asked.in_use = car_.in_use();
+    asked.limits.max_amps =
+        std::min(info_->limits.max_amps, options_.max_amps.value_or(most_amps()));
+    asked.in_use = in_use();
     asked.wanted_amps = car_.wanted_amps();
     asked.charging = granted_ > 0;
     return asked;
@@ -91,12 +106,33 @@ class charger_record {
   phase_amps counted_at(double amps) const noexcept {
     phase_amps counted{};
     for (std::size_t i = 0; i < counted.size(); ++i)
-      counted[i] = std::max(reserved_amps(), car_.in_use()[i] ? amps : 0);
-    return options_.phases.on_site(counted);
+      counted[i] =
+          in_use()[i] ? std::max(reserved_amps(), amps) + ledger_.excess() : reserved_amps();
+    return wiring().on_site(counted);
   }
+
+  phase_amps excess() const noexcept {
+    phase_amps amps{};
+    for (std::size_t i = 0; i < amps.size(); ++i) amps[i] = in_use()[i] ? ledger_.excess() : 0;
+    return wiring().on_site(amps);
+  }
+
+  /// Where the stated wiring has proved wrong, any phase may be loaded.
+  phase_wiring wiring() const noexcept { return miswired_ ? phase_wiring{} : options_.phases; }
+  phase_set in_use() const noexcept { return miswired_ ? all_phases : car_.in_use(); }
+  bool miswired() const noexcept { return miswired_; }
 
   phase_amps counted() const noexcept { return counted_at(ledger_.ceiling()); }
   phase_amps drawn() const noexcept { return reachable() ? drawn_ : phase_amps{}; }
+
+  /// The same, with a raise that no poll has had the chance to see.
+  phase_amps expected() const noexcept {
+    auto amps = drawn();
+    const auto phases = wiring().on_site(in_use());
+    for (std::size_t i = 0; reachable() && ledger_.unseen_change() && i < amps.size(); ++i)
+      amps[i] = std::max(amps[i], phases[i] ? ledger_.level() : 0);
+    return amps;
+  }
 
   /// What it will fall back to once it has been set up, as far as that is known.
   double final_failsafe() const noexcept {
@@ -114,7 +150,8 @@ class charger_record {
   const std::optional<wallbox_info>& info() const noexcept { return info_; }
   const limit_ledger& ledger() const noexcept { return ledger_; }
   bool reachable() const noexcept { return info_ && !lost_; }
-  bool answering() const noexcept { return reachable() && misses_ == 0; }
+  bool missed_last_poll() const noexcept { return misses_ != 0; }
+  bool answering() const noexcept { return reachable() && !missed_last_poll(); }
   double granted() const noexcept { return granted_; }
   double present_failsafe() const noexcept { return failsafe_; }
   time_point queued_at() const noexcept { return queued_at_; }
@@ -128,7 +165,16 @@ class charger_record {
     return std::isfinite(amps[0] + amps[1] + amps[2]) ? std::optional{amps} : std::nullopt;
   }
 
-  double most_amps() const noexcept { return info_ ? info_->limits.max_amps : rated_amps_; }
+  double most_amps() const noexcept {
+    return info_ && info_->tells_maximum ? info_->limits.max_amps : rated_amps_;
+  }
+
+  void check_wiring(const phase_amps& measured) noexcept {
+    for (std::size_t i = 0; i < measured.size(); ++i) {
+      const bool wired = options_.phases.on_site(phase_set{}.set(i)).any();
+      miswired_ = miswired_ || (!wired && measured[i] >= flowing_amps);
+    }
+  }
 
   /// Watchdogs run out at different times, so one wallbox can be at its failsafe while another
   /// still has its grant. And one that is out of sight may have restarted at its maximum.
@@ -145,7 +191,9 @@ class charger_record {
       car_.forget_phases();
     }
     const bool has_car = plug_ != charge_state::unplugged;
-    if (has_car && measured) car_.observe(*measured, ledger_.level(), now);
+    // Where a wallbox does not tell whether a car is there, only an offer finds out.
+    const std::chrono::minutes memory{plug_ == charge_state::unknown ? 5 : 30};
+    if (has_car && measured) car_.observe(*measured, ledger_.level(), memory, now);
     queued_at_ = has_car && !car_.resting() ? std::min(queued_at_, now) : never;
   }
 
@@ -160,6 +208,7 @@ class charger_record {
   double granted_ = 0;
   unsigned misses_ = 0;
   bool lost_ = false;
+  bool miswired_ = false;
   time_point heard_at_;
   time_point queued_at_ = never;
   time_point stopped_at_ = time_point::min();

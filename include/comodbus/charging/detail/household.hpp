@@ -15,10 +15,12 @@ namespace comodbus::detail {
 
 inline constexpr double nominal_volts = 230;
 
-/// Negative for export, of which only the active part counts. Empty if a current is missing.
-inline std::optional<phase_amps> grid_amps(const readings& seen) {
+/// Negative for export, of which only the active part counts. Empty if a current is missing on a
+/// phase that may be loaded.
+inline std::optional<phase_amps> grid_amps(const readings& seen, const phase_amps& limit) {
   phase_amps amps{};
   for (std::size_t i = 0; i < amps.size(); ++i) {
+    if (!seen.amps[i] && limit[i] == 0) continue;
     if (!seen.amps[i] || !std::isfinite(*seen.amps[i])) return std::nullopt;
     amps[i] = std::abs(*seen.amps[i]);
     const double watts = seen.phase_watts[i].value_or(0);
@@ -38,21 +40,23 @@ class household {
   static constexpr std::chrono::seconds rise_time{8};
   static constexpr std::chrono::seconds fall_time{30};
 
-  void add(const phase_amps& grid, const phase_amps& chargers, const phase_amps& limit,
-           time_point now) {
+  /// `drawn` is what the wallboxes last measured, and `expected` adds the raises since.
+  void add(const phase_amps& grid, const phase_amps& drawn, const phase_amps& expected,
+           const phase_amps& limit, time_point now) {
     while (!samples_.empty() && samples_.front().time < now - fall_time) samples_.pop_front();
-    auto& added = samples_.emplace_back(sample{now, {}}).amps;
-    for (std::size_t i = 0; i < added.size(); ++i) {
-      added[i] = grid[i] - chargers[i];
-      double at_least = added[i];
-      double at_most = added[i];
+    auto& added = samples_.emplace_back(sample{now});
+    for (std::size_t i = 0; i < grid.size(); ++i) {
+      added.most[i] = grid[i] - drawn[i];
+      added.least[i] = grid[i] - expected[i];
+      double at_least = added.most[i];
+      double at_most = added.most[i];
       for (const auto& each : samples_) {
         const bool casts_doubt = each.time >= now - rise_time && grid[i] <= limit[i] + 0.05;
-        if (casts_doubt) at_least = std::min(at_least, each.amps[i]);
-        at_most = std::max(at_most, each.amps[i]);
+        if (casts_doubt) at_least = std::min(at_least, each.least[i]);
+        at_most = std::max(at_most, each.most[i]);
       }
       amps_[i] = std::clamp(amps_[i], at_least, at_most);
-      suspected_[i] = std::max(amps_[i], added[i]);
+      suspected_[i] = std::max(amps_[i], added.least[i]);
     }
   }
 
@@ -64,7 +68,8 @@ class household {
  private:
   struct sample {
     time_point time;
-    phase_amps amps;
+    phase_amps least{};
+    phase_amps most{};
   };
 
   /// One a second at most.

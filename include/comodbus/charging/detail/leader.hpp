@@ -90,19 +90,23 @@ class leader {
   }
 
   void measured(const phase_amps& grid) {
-    plan_.budget.measured(grid, plan_.sum(&charger_record::drawn), now(executor_));
+    plan_.budget.measured(grid, plan_.sum(&charger_record::drawn),
+                          plan_.sum(&charger_record::expected), now(executor_));
   }
 
   asio::awaitable<void> watch_meter() {
+    const bool shares_a_bus = std::any_of(links_.begin(), links_.end(), [&](const link& each) {
+      return each.unit.shares_link_with(meter_->unit());
+    });
+    const duration pause = shares_a_bus ? 2 * tick : tick;
     for (;;) {
-      const auto seen = co_await meter_->read();
-      const auto grid = seen ? grid_amps(*seen) : std::nullopt;
-      plan_.budget.meter_error = seen && !grid ? errc::undecodable_value : seen.error();
+      const auto seen = co_await meter_->read_phases();
+      const auto grid = plan_.budget.interpret(seen, now(executor_));
       // Until the wallboxes are read, their cars would pass for household.
       if (!plan_.started()) first_grid_ = grid;
       if (plan_.started() && grid) measured(*grid);
       reconsider();
-      co_await sleep_for(tick);
+      co_await sleep_for(pause);
     }
   }
 
@@ -116,6 +120,7 @@ class leader {
         own.asleep = false;
         continue;
       }
+      own.jobs.starting(job, time);
       auto work = carry_out(own.jobs, job);
       co_await std::move(work);
       reconsider();
@@ -130,7 +135,6 @@ class leader {
 
   asio::awaitable<void> poll(link_schedule& jobs, std::size_t index) {
     auto& box = plan_.boxes[index];
-    jobs.polling(index, now(executor_));
     const auto info = co_await drivers_[index]->info();
     result<wallbox_status> seen = info.error();
     if (info) seen = co_await drivers_[index]->status();
@@ -139,8 +143,9 @@ class leader {
     } else {
       box.missed(seen.error());
     }
-    if (!box.ledger().in_step() || !same_amps(box.present_failsafe(), box.final_failsafe()))
-      jobs.hasten_upkeep(index);
+    if (!seen || box.ledger().just_lapsed()) jobs.hasten_upkeep(index, jobs.period());
+    if (!same_amps(box.present_failsafe(), box.final_failsafe()))
+      jobs.hasten_upkeep(index, link_schedule::retry_pause);
   }
 
   asio::awaitable<void> write(link_schedule& jobs, std::size_t index, double amps) {
@@ -157,21 +162,27 @@ class leader {
     // A higher failsafe waits for room, as any raise does.
     const bool waits = box.final_failsafe() > box.present_failsafe() && plan_.overbooked(index);
     result<void> done;
-    if (info.sets_failsafe && !waits) done = co_await driver.set_failsafe(box.final_failsafe());
-    if (info.sets_watchdog && (done || is_exception(done.error()))) {
+    if (info.sets_failsafe && !waits && !same_amps(box.final_failsafe(), box.present_failsafe()))
+      done = co_await driver.set_failsafe(box.final_failsafe());
+    // The driver remembers it, and from then on its refresh restores it.
+    if (info.sets_watchdog && (done || is_exception(done.error())) && !watchdog_told_[index]) {
       const auto set = co_await driver.set_watchdog(plan_.budget.options.watchdog);
+      watchdog_told_[index] = true;
       if (done) done = set;
     }
     result<duration> due = done.error();
     if (done || is_exception(done.error())) due = co_await driver.refresh();
     box.kept_up(done ? due.error() : done.error());
-    const bool restful = done && due && info.reads_feed_watchdog;
-    jobs.kept_up(index, now(executor_), restful ? upkeep_period : due.value_or(jobs.period()));
+    duration rest = due.value_or(jobs.period());
+    if (info.reads_feed_watchdog)
+      rest = done && due ? duration{upkeep_period} : link_schedule::retry_pause;
+    jobs.kept_up(index, now(executor_), waits ? jobs.period() : rest);
   }
 
   asio::any_io_executor executor_;
   site_plan& plan_;
   std::vector<std::unique_ptr<wallbox>> drivers_;
+  std::vector<bool> watchdog_told_ = std::vector<bool>(drivers_.size());
   std::unique_ptr<meter> meter_;
   std::deque<link> links_;
   std::optional<phase_amps> first_grid_;

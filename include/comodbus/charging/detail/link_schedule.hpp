@@ -19,7 +19,7 @@ struct link_job {
     upkeep,  ///< Set the failsafe and the watchdog, and feed one that only writes feed.
   };
   /// Among the jobs that are due, the first of these goes first.
-  enum class urgency : std::uint8_t { watchdog, safety, change, routine };
+  enum class urgency : std::uint8_t { safety, last_call, watchdog, change, routine };
 
   time_point due = never;
   urgency rank = urgency::routine;
@@ -31,50 +31,37 @@ struct link_job {
 /// Picks the next job on a link that carries one request at a time.
 class link_schedule {
  public:
+  /// Between attempts at what a wallbox will not take. Some put each write into flash.
+  static constexpr std::chrono::seconds retry_pause{30};
+
   void add(std::size_t box) { visits_.push_back({box}); }
 
   /// The most urgent job that is due, or else the one that is due first.
   link_job next(const site_plan& plan, time_point now) const {
-    using enum link_job::action;
-    using enum link_job::urgency;
-    link_job best;
-    const auto consider = [&](const link_job& job) {
-      const auto order = [now](const link_job& one) {
-        return std::tuple{std::max(one.due, now), one.rank, one.due};
-      };
-      if (order(job) < order(best)) best = job;
+    // On a link so slow that some watchdog always presses, the rest still gets every third turn,
+    // until one is about to run out.
+    const auto order = [&](const link_job& job) {
+      const bool yields = job.rank == link_job::urgency::watchdog && watchdog_streak_ >= 2;
+      return std::tuple{std::max(job.due, now), yields, job.rank, job.due};
     };
+    link_job best;
     for (const auto& last : visits_) {
-      const auto& box = plan.boxes[last.box];
-      const auto& ledger = box.ledger();
-      consider({last.polled + period(), routine, poll, last.box});
-      if (!box.answering()) continue;
-      consider(
-          {last.polled + duration{plan.budget.options.watchdog} * 2 / 5, watchdog, poll, last.box});
-      if (last.unchecked) consider({last.written, change, poll, last.box});
-      // Others may be waiting for this car to come down.
-      if (ledger.in_step() && ledger.ceiling() > ledger.level() && !ledger.defiant())
-        consider({last.polled + fastest, change, poll, last.box});
-      if (const auto asked = plan.change_for(last.box, now)) {
-        const auto due = ledger.in_step() ? now : last.written + period();
-        consider({due, asked->for_safety ? safety : change, write, last.box, asked->amps});
-      } else if (ledger.in_step()) {
-        consider({last.upkeep_due, box.info()->reads_feed_watchdog ? routine : watchdog, upkeep,
-                  last.box});
-      }
+      offer_jobs(plan, last, now, [&](const link_job& job) {
+        if (order(job) < order(best)) best = job;
+      });
     }
     return best;
   }
 
-  void polling(std::size_t box, time_point now) noexcept {
-    visit_of(box).polled = now;
-    visit_of(box).unchecked = false;
+  void starting(const link_job& job, time_point now) noexcept {
+    watchdog_streak_ = job.rank <= link_job::urgency::watchdog ? watchdog_streak_ + 1 : 0;
+    auto& last = visit_of(job.box);
+    last.visited = now;
+    if (job.what == link_job::action::poll) last.polled = now;
+    if (job.what != link_job::action::upkeep) last.unchecked = job.what == link_job::action::write;
   }
 
-  void wrote(std::size_t box, time_point now) noexcept {
-    visit_of(box).written = now;
-    visit_of(box).unchecked = true;
-  }
+  void wrote(std::size_t box, time_point now) noexcept { visit_of(box).written = now; }
 
   void kept_up(std::size_t box, time_point now, duration rest) noexcept {
     visit_of(box).kept_up = now;
@@ -82,9 +69,9 @@ class link_schedule {
   }
 
   /// For a wallbox that may have lost its settings.
-  void hasten_upkeep(std::size_t box) noexcept {
+  void hasten_upkeep(std::size_t box, duration spacing) noexcept {
     auto& last = visit_of(box);
-    last.upkeep_due = std::min(last.upkeep_due, last.kept_up + period());
+    last.upkeep_due = std::min(last.upkeep_due, last.kept_up + spacing);
   }
 
   /// A poll of a Heidelberg holds its bus for a quarter of a second.
@@ -99,6 +86,7 @@ class link_schedule {
 
   struct visit {
     std::size_t box;
+    time_point visited = long_ago;
     time_point polled = long_ago;
     time_point written = long_ago;
     time_point kept_up = long_ago;
@@ -106,12 +94,49 @@ class link_schedule {
     bool unchecked = false;
   };
 
+  void offer_jobs(const site_plan& plan, const visit& last, time_point now, auto offer) const {
+    using enum link_job::action;
+    using enum link_job::urgency;
+    const auto& box = plan.boxes[last.box];
+    const auto& ledger = box.ledger();
+    offer(link_job{last.polled + period(), routine, poll, last.box});
+    if (!box.info() || box.missed_last_poll()) return;
+    // Writes feed it too, but only a poll sees a restart or a new car.
+    const duration patience = plan.budget.options.watchdog;
+    offer(link_job{std::min(last.visited + patience * 2 / 3, last.polled + patience * 4 / 5),
+                   last_call, poll, last.box});
+    if (plan.started()) offer(link_job{last.visited + patience * 2 / 5, watchdog, poll, last.box});
+    if (!box.answering()) return;
+    if (last.unchecked) offer(link_job{last.written, change, poll, last.box});
+    // Others may be waiting for this car to come down.
+    if (ledger.in_step() && ledger.ceiling() > ledger.level() && !ledger.defiant())
+      offer(link_job{last.polled + fastest, change, poll, last.box});
+
+    const auto asked = plan.change_for(last.box, now);
+    const unsigned failures = asked ? ledger.failures(asked->amps) : 0;
+    if (asked) {
+      offer(link_job{last.written + pause_after(failures), asked->for_safety ? safety : change,
+                     write, last.box, asked->amps});
+    }
+    // Upkeep repeats the last current, so a pending one goes first, unless it never holds.
+    if (asked ? failures > 2 : ledger.in_step()) {
+      offer(link_job{std::max(last.upkeep_due, last.visited),
+                     box.info()->reads_feed_watchdog ? routine : watchdog, upkeep, last.box});
+    }
+  }
+
+  duration pause_after(unsigned failures) const noexcept {
+    if (failures == 0) return {};
+    return std::min<duration>(period() * (1 << std::min(failures - 1, 5U)), retry_pause);
+  }
+
   visit& visit_of(std::size_t box) noexcept {
     return *std::find_if(visits_.begin(), visits_.end(),
                          [box](const visit& each) { return each.box == box; });
   }
 
   std::vector<visit> visits_;
+  unsigned watchdog_streak_ = 0;
 };
 
 }  // namespace comodbus::detail

@@ -24,11 +24,14 @@ inline std::optional<double> measure(const field_values& found, const field_info
 /// Every map gives its currents, voltages and power the same names.
 class reading_fields {
  public:
-  reading_fields(map_view map, std::string_view energy)
-      : fields_{map.find("current_l1"), map.find("current_l2"), map.find("current_l3"),
-                map.find("voltage_l1"), map.find("voltage_l2"), map.find("voltage_l3"),
-                map.find("power"),      map.find(energy),       map.find("power_l1"),
-                map.find("power_l2"),   map.find("power_l3")} {}
+  /// An empty name leaves that total out.
+  reading_fields(map_view map, std::string_view energy, std::string_view power = "power") {
+    const std::array<std::string_view, 11> names{
+        "current_l1", "current_l2", "current_l3", "voltage_l1", "voltage_l2", "voltage_l3",
+        power,        energy,       "power_l1",   "power_l2",   "power_l3"};
+    for (std::size_t i = 0; i < names.size(); ++i)
+      fields_[i] = names[i].empty() ? nullptr : map.find(names[i]);
+  }
 
   void add_to(std::vector<field_info>& wanted) const {
     for (const auto* info : fields_) {
@@ -42,7 +45,7 @@ class reading_fields {
   }
 
  private:
-  std::array<const field_info*, 11> fields_;
+  std::array<const field_info*, 11> fields_{};
 };
 
 }  // namespace comodbus::detail

@@ -9,6 +9,7 @@
 #include <comodbus/charging/allocator.hpp>
 #include <comodbus/charging/detail/household.hpp>
 #include <comodbus/charging/site_types.hpp>
+#include <comodbus/core/result.hpp>
 
 namespace comodbus::detail {
 
@@ -21,8 +22,24 @@ class site_budget {
   std::optional<grid_meter_options> meter;
   std::error_code meter_error;
 
-  void measured(const phase_amps& grid, const phase_amps& chargers, time_point now) {
-    household_.add(grid, chargers, options.limit_amps, now);
+  /// Sets `meter_error`. Export beyond any limit that the site has had means a meter that is fitted
+  /// backwards, whose lesser readings are then not believed either.
+  std::optional<phase_amps> interpret(const result<readings>& seen, time_point now) {
+    const auto amps = seen ? grid_amps(*seen, options.limit_amps) : std::nullopt;
+    for (std::size_t i = 0; i < fuse_amps_.size(); ++i) {
+      fuse_amps_[i] = std::max(fuse_amps_[i], options.limit_amps[i]);
+      if (amps && fuse_amps_[i] > 0 && -(*amps)[i] > fuse_amps_[i] + 1)
+        doubted_until_ = now + std::chrono::hours{1};
+    }
+    meter_error =
+        seen && (!amps || now < doubted_until_) ? errc::implausible_reading : seen.error();
+    if (now < doubted_until_) valid_until_ = time_point::min();
+    return meter_error ? std::nullopt : amps;
+  }
+
+  void measured(const phase_amps& grid, const phase_amps& drawn, const phase_amps& expected,
+                time_point now) {
+    household_.add(grid, drawn, expected, options.limit_amps, now);
     grid_ = grid;
     valid_until_ = now + meter_patience;
   }
@@ -68,6 +85,8 @@ class site_budget {
 
   household household_;
   phase_amps grid_{};
+  phase_amps fuse_amps_{};
+  time_point doubted_until_ = time_point::min();
   time_point valid_until_ = time_point::min();
   time_point short_since_ = never;
 };

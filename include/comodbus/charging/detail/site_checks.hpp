@@ -6,6 +6,8 @@
 #include <cstddef>
 #include <span>
 #include <string>
+#include <utility>
+#include <vector>
 
 #include <comodbus/charging/detail/charger_record.hpp>
 #include <comodbus/charging/detail/site_budget.hpp>
@@ -61,6 +63,9 @@ inline std::string find_problem(const site_budget& budget, std::span<const charg
       return name + ": it takes a failsafe current of 0, or " + amps_text(info->limits.min_amps) +
              " to " + amps_text(info->limits.max_amps);
     }
+    if (box.options().max_amps && box.final_failsafe() > *box.options().max_amps)
+      return name + ": its failsafe current of " + amps_text(box.final_failsafe()) +
+             " is above max_amps";
     const auto own = box.options().phases.on_site(phase_limits{box.final_failsafe()});
     for (std::size_t i = 0; i < sum.size(); ++i) sum[i] += own[i];
     if (info && !info->sets_failsafe && box.final_failsafe() > 0)
@@ -77,6 +82,25 @@ inline std::string find_problem(const site_budget& budget, std::span<const charg
            fixed;
   }
   return {};
+}
+
+inline std::vector<std::string> find_warnings(const site_budget& budget,
+                                              std::span<const charger_record> boxes) {
+  std::vector<std::string> warnings;
+  if (auto problem = find_problem(budget, boxes); !problem.empty())
+    warnings.push_back(std::move(problem));
+  for (const auto& box : boxes) {
+    const auto& asked = box.options();
+    if (box.miswired())
+      warnings.push_back(
+          asked.name +
+          ": current flows on a terminal that its phases leave out, so it counts on all three");
+    if (asked.failsafe_amps > 0 && box.info() && !box.info()->sets_failsafe &&
+        !same_amps(asked.failsafe_amps, box.final_failsafe()))
+      warnings.push_back(asked.name + ": its failsafe current cannot be set, and is " +
+                         amps_text(box.final_failsafe()));
+  }
+  return warnings;
 }
 
 }  // namespace comodbus::detail

@@ -63,7 +63,7 @@ class site_plan {
 
   /// Whether a phase that this wallbox is wired to counts more than the budget.
   bool overbooked(std::size_t index) const noexcept {
-    const auto wired = boxes[index].options().phases.on_site(all_phases);
+    const auto wired = boxes[index].wiring().on_site(all_phases);
     for (std::size_t i = 0; i < counted_.size(); ++i) {
       if (wired[i] && counted_[i] > available_[i] + rounding) return true;
     }
@@ -86,7 +86,7 @@ class site_plan {
   bool has_room(const charger_record& box, double amps) const noexcept {
     const auto before = box.counted();
     const auto after = box.counted_at(amps);
-    const auto used = box.options().phases.on_site(box.claim().in_use);
+    const auto used = box.wiring().on_site(box.in_use());
     for (std::size_t i = 0; i < after.size(); ++i) {
       if (used[i] && counted_[i] - before[i] + after[i] > for_raising_[i] + rounding) return false;
     }
@@ -102,20 +102,25 @@ class site_plan {
     });
     claims_.clear();
     double needed = 0;
-    bool held_up = false;
+    phase_set held_up;
     for (const auto* box : queue_) {
       auto& claim = claims_.emplace_back(box->claim());
       const auto state = box->state();
       // A car that must stay off for a while keeps its turn, so nobody starts in its place.
-      held_up = held_up || (state == grant_state::waiting &&
-                            now < box->stopped_at() + budget.options.restart_delay);
-      if (held_up && state == grant_state::waiting) claim.in_use.reset();
+      if (state == grant_state::waiting) {
+        const auto phases = claim.phases.on_site(claim.in_use);
+        if (now < box->stopped_at() + budget.options.restart_delay) held_up |= phases;
+        if ((held_up & phases).any()) claim.in_use.reset();
+      }
       if (state == grant_state::charging) {
         needed +=
             claim.limits.min_amps * static_cast<double>(claim.phases.on_site(claim.in_use).count());
       }
     }
-    const auto grants = allocate(budget.to_share(needed, now), claims_);
+    auto shared = budget.to_share(needed, now);
+    const auto excess = sum(&charger_record::excess);
+    for (std::size_t i = 0; i < excess.size(); ++i) shared.amps[i] -= excess[i];
+    const auto grants = allocate_currents(shared, claims_);
     for (std::size_t i = 0; i < grants.size(); ++i) queue_[i]->grant(grants[i], now);
   }
 
