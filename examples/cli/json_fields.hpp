@@ -80,6 +80,11 @@ class json_fields {
     return at(key).get<double>();
   }
 
+  bool flag(const char* key) const {
+    if (!at(key).is_boolean()) refuse(key, "true or false");
+    return at(key).get<bool>();
+  }
+
   int whole(const char* key, int least, int most) const {
     const double value = at(key).is_number() ? number(key) : NAN;
     if (!(value >= least && value <= most) || value != std::floor(value))

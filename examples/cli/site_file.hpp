@@ -70,6 +70,7 @@ inline mb::charger_options charger_in(const json_fields& fields, double failsafe
   if (fields.has("priority")) options.priority = fields.whole("priority", -1000, 1000);
   options.failsafe_amps = fields.has("failsafe") ? fields.number("failsafe") : failsafe_amps;
   if (fields.has("max_amps")) options.max_amps = fields.number("max_amps");
+  if (fields.has("learn_phases")) options.learn_phases = fields.flag("learn_phases");
   if (fields.has("order")) {
     fields.choice("order", {"abcd", "cdab"});
     options.driver.order = mb::parse_byte_order(fields.text("order"));
@@ -99,10 +100,10 @@ inline site_file parse_site(const std::string& utf8) {
     auto place = "charger " + std::to_string(site.chargers.size() + 1);
     if (each.contains("name") && each["name"].is_string())
       place += " (" + each["name"].get<std::string>() + ")";
-    const json_fields fields{
-        each,
-        place,
-        {"name", "device", "url", "unit", "phases", "priority", "failsafe", "max_amps", "order"}};
+    const json_fields fields{each,
+                             place,
+                             {"name", "device", "url", "unit", "phases", "priority", "failsafe",
+                              "max_amps", "learn_phases", "order"}};
     auto device = device_in(fields, device_kind::wallbox);
     if (fields.has("order") && device.make != "alfen") fields.refuse("order is for Alfen only");
     site.chargers.emplace_back(std::move(device), charger_in(fields, failsafe_amps));

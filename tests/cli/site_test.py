@@ -90,6 +90,7 @@ class Site(ToolCase):
             (site({**other, "failsafe": 3}), "charger 2: the failsafe current is 3 A"),
             (site(other, failsafe=16, limit_amps=20), "failsafe currents add up to 32 A on L1"),
             (site(self.box("alfen"), self.box("alfen"), limit_amps=11), "charger 2 is fixed at 6 A"),
+            (site({**other, "learn_phases": "no"}), "must be true or false"),
             (site(watchdog=5), "watchdog is 5"),
             (site(mode="solar"), 'mode is "solar", but must be one of fast, surplus'),
             (site(mode="surplus"), "surplus mode needs a meter"),

@@ -54,6 +54,9 @@ struct charger_options {
   double failsafe_amps = 0;
   /// The most it is granted, if less than its own maximum.
   std::optional<double> max_amps{};
+  /// False counts every car on all wired phases, which wastes current but survives any swap of
+  /// cars.
+  bool learn_phases = true;
   driver_options driver{};
 };
 

@@ -119,7 +119,9 @@ class charger_record {
 
   /// Where the stated wiring has proved wrong, any phase may be loaded.
   phase_wiring wiring() const noexcept { return miswired_ ? phase_wiring{} : options_.phases; }
-  phase_set in_use() const noexcept { return miswired_ ? all_phases : car_.in_use(); }
+  phase_set in_use() const noexcept {
+    return miswired_ || !options_.learn_phases ? all_phases : car_.in_use();
+  }
   bool miswired() const noexcept { return miswired_; }
 
   phase_amps counted() const noexcept { return counted_at(ledger_.ceiling()); }
@@ -180,7 +182,11 @@ class charger_record {
   /// still has its grant. And one that is out of sight may have restarted at its maximum.
   double reserved_amps() const noexcept {
     if (!reachable() || !info_->sets_current) return std::max(most_amps(), ledger_.ceiling());
-    return std::max({failsafe_, final_failsafe(), ledger_.defiant() ? ledger_.ceiling() : 0});
+    // The next car takes what an empty bay still offers, at once and on every phase.
+    const bool maybe_empty = plug_ == charge_state::unplugged || plug_ == charge_state::unknown;
+    const bool left_open = maybe_empty && (write_error_ || ledger_.failures(0) > 1);
+    const bool stuck = left_open || ledger_.defiant();
+    return std::max({failsafe_, final_failsafe(), stuck ? ledger_.ceiling() : 0});
   }
 
   void watch_car(const std::optional<phase_amps>& measured, time_point now) noexcept {

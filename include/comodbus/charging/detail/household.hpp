@@ -43,22 +43,28 @@ class household {
   /// `drawn` is what the wallboxes last measured, and `expected` adds the raises since.
   void add(const phase_amps& grid, const phase_amps& drawn, const phase_amps& expected,
            const phase_amps& limit, time_point now) {
+    const bool first = samples_.empty();
+    if (first || samples_.back().time < now - rise_time) settled_at_ = now + rise_time;
+    const bool young = !settled(now);
     while (!samples_.empty() && samples_.front().time < now - fall_time) samples_.pop_front();
     auto& added = samples_.emplace_back(sample{now});
     for (std::size_t i = 0; i < grid.size(); ++i) {
       added.most[i] = grid[i] - drawn[i];
       added.least[i] = grid[i] - expected[i];
       double at_least = added.most[i];
-      double at_most = added.most[i];
+      double at_most = young && !first ? std::max(added.most[i], amps_[i]) : added.most[i];
       for (const auto& each : samples_) {
         const bool casts_doubt = each.time >= now - rise_time && grid[i] <= limit[i] + 0.05;
-        if (casts_doubt) at_least = std::min(at_least, each.least[i]);
+        if (casts_doubt && !young) at_least = std::min(at_least, each.least[i]);
         at_most = std::max(at_most, each.most[i]);
       }
       amps_[i] = std::clamp(amps_[i], at_least, at_most);
       suspected_[i] = std::max(amps_[i], added.least[i]);
     }
   }
+
+  /// At the start and after a silence it rests on too few samples, and so only rises.
+  bool settled(time_point now) const noexcept { return now >= settled_at_; }
 
   const phase_amps& amps() const noexcept { return amps_; }
 
@@ -76,6 +82,7 @@ class household {
   std::deque<sample> samples_;
   phase_amps amps_{};
   phase_amps suspected_{};
+  time_point settled_at_ = never;
 };
 
 }  // namespace comodbus::detail

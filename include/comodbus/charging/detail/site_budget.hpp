@@ -58,7 +58,10 @@ class site_budget {
 
   phase_amps available(time_point now) const noexcept { return left_by(household_.amps(), now); }
   phase_amps for_raising(time_point now) const noexcept {
-    return left_by(household_.suspected_amps(), now);
+    auto amps = left_by(household_.suspected_amps(), now);
+    for (std::size_t i = 0; !household_.settled(now) && i < amps.size(); ++i)
+      amps[i] = std::min(amps[i], unattended()[i]);
+    return amps;
   }
 
   /// `needed` is what keeps the charging cars at their minimum, summed over the phases.
