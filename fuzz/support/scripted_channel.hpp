@@ -16,12 +16,13 @@ class scripted_channel final : public mb::detail::mailbox_channel {
 
   scripted_channel(const asio::any_io_executor& executor, const mb::line_profile& profile,
                    opening way)
-      : mailbox_channel{executor, 4096}, echoes{profile.echo}, profile_{profile}, opening_{way} {}
+      : mailbox_channel{executor, 4096},
+        echoes{profile.echo},
+        medium_{profile.medium},
+        opening_{way} {}
 
   std::error_code send(bytes_view data) override {
     expect(!ended, "nothing is sent on a closed channel");
-    expect(mb::now(executor_) - last_read_ >= profile_.timing.t3_5,
-           "a frame is sent t3.5 after the last byte read");
     if (broken) return std::make_error_code(std::errc::broken_pipe);
     sent.push_back(copy_of(data));
     if (echoes) deliver(data);
@@ -30,19 +31,14 @@ class scripted_channel final : public mb::detail::mailbox_channel {
 
   /// As a socket or a port does, it gives all that has piled up, unless that is packets.
   mb::result<bytes_view> poll() override {
-    if (profile_.medium == mb::medium::datagram) return mailbox_channel::poll();
+    if (medium_ == mb::medium::datagram) return mailbox_channel::poll();
     bytes all;
     auto next = mailbox_channel::poll();
     for (; next && !next->empty(); next = mailbox_channel::poll()) append(all, *next);
     if (all.empty()) return next;
-    last_read_ = mb::now(executor_);
+    last_read = mb::now(executor_);
     piled_up_ = copy_of(all);
     return bytes_view{piled_up_};
-  }
-
-  /// Only a packet can be empty.
-  void arrive(bytes_view data) {
-    if (!data.empty() || profile_.medium == mb::medium::datagram) deliver(data);
   }
 
   bool congested() const noexcept override { return congested_; }
@@ -56,6 +52,7 @@ class scripted_channel final : public mb::detail::mailbox_channel {
   }
 
   std::vector<bytes> sent;
+  mb::time_point last_read;
   bool echoes;
   bool broken = false;
   bool ended = false;
@@ -69,8 +66,7 @@ class scripted_channel final : public mb::detail::mailbox_channel {
   }
   void stop(bool /*discard*/) noexcept override { ended = true; }
 
-  mb::line_profile profile_;
-  mb::time_point last_read_;
+  mb::medium medium_;
   opening opening_;
   bytes piled_up_;
   bool congested_ = false;

@@ -38,6 +38,7 @@ struct setting {
 inline constexpr setting tcp{};
 inline constexpr setting real_tcp{{}, wire::loopback};
 inline constexpr setting udp{{.medium = mb::medium::datagram}};
+inline constexpr setting real_udp{udp.profile, wire::loopback};
 inline constexpr setting rtu{{mb::framing::rtu, mb::medium::serial, mb::timing_of({.baud = 9600})}};
 inline constexpr setting serial_lines[] = {rtu, {rtu.profile, wire::pty}};
 
@@ -139,8 +140,9 @@ struct call {
 
 struct client_stage : stage {
   explicit client_stage(const setting& on, const mb::client_options& options = {}) : stage{on} {
+    const std::string scheme = on.profile.medium == mb::medium::datagram ? "udp" : "tcp";
     door = on.wire == wire::loopback
-               ? mb::make_listener(io.get_executor(), "tcp://127.0.0.1:0").value()
+               ? mb::make_listener(io.get_executor(), scheme + "://127.0.0.1:0").value()
            : pty ? pty->listener()
                  : link.listener();
     accept();

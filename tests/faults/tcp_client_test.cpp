@@ -80,6 +80,18 @@ BOOST_AUTO_TEST_CASE(silence_or_unrelated_ids_three_times_bring_a_new_connection
   BOOST_TEST(lax.exchange(tcp_request("0001"), tcp_reply("00A7")) == is_42);
 }
 
+BOOST_AUTO_TEST_CASE(an_empty_packet_does_not_hide_a_stale_reply_behind_it) {
+  for (const auto& on : {udp, real_udp}) {
+    client_stage s{on, {.ignore_transaction_id = true}};
+    BOOST_TEST(s.exchange(tcp_request("0001"), tcp_reply("0001")) == is_42);
+    s.wait(5ms);
+    s.device.sends("");
+    s.device.sends(tcp_reply("0001"));
+    s.wait(20ms);
+    BOOST_TEST(s.exchange(tcp_request("0002"), "0002 0000 0005 01 03 02 00 07") == "03 02 00 07");
+  }
+}
+
 BOOST_AUTO_TEST_CASE(an_absent_unit_does_not_drop_a_link_on_which_others_answer) {
   client_stage s{tcp};
   s.exchange(tcp_request("0001"), tcp_reply("0001"));

@@ -134,6 +134,8 @@ class session {
     expect(reference::is_sound(profile_.framing, piece), "only sound frames are sent and taken");
     const message seen{piece.id, piece.unit, copy_of(piece.pdu)};
     if (event.direction == mb::direction::received) return heard_.push_back(seen);
+    expect(event.time - link_->last_read >= profile_.timing.t3_5,
+           "a request is sent t3.5 after the last byte");
     sent_.push_back(seen);
     if (seen.pdu[0] == 43) return;
     auto& own = calls_.at(reference::word_at(seen.pdu, seen.pdu[0] <= 6 ? 1 : 3));
@@ -227,7 +229,7 @@ class session {
   }
 
   void deliver(bytes_view data) {
-    if (link_) link_->arrive(data);
+    if (link_) link_->deliver(data);
   }
 
   bytes framed(const message& reply) const {

@@ -124,9 +124,7 @@ class session {
     server_.serve(coroutine_unit, [this](const mb::request& asked) {
       return answer_slowly(&behind_coroutine_, asked);
     });
-    server_.set_trace([this](const mb::trace_event& event) {
-      if (event.direction == mb::direction::received) model_.receive(event.frame, event.time);
-    });
+    server_.set_trace([this](const mb::trace_event& event) { note(event); });
     server_.accept_from(std::make_shared<one_channel_listener>(io_.get_executor(), profile, link_));
     clock_.run_for(0s);
   }
@@ -178,7 +176,7 @@ class session {
 
   void send(bytes_view data) {
     append(stream_, data);
-    link_->arrive(data);
+    link_->deliver(data);
   }
 
   void send_split(const bytes& wire, input& in) {
@@ -201,6 +199,15 @@ class session {
     if (how > 1) link_->echoes = profile_.echo && how % 2 == 0;
   }
 
+  void note(const mb::trace_event& event) {
+    if (event.direction == mb::direction::sent) {
+      return expect(event.time - request_read_ >= profile_.timing.t3_5,
+                    "a reply is sent t3.5 after its request");
+    }
+    request_read_ = link_->last_read;
+    model_.receive(event.frame, event.time);
+  }
+
   void check_stream(reference::mbap_stream stream) {
     const bool ends_badly = stream.impossible_header || stream.ends_mid_frame;
     expect(!ends_badly || link_->ended, "a stream that is out of step or stalls is dropped");
@@ -211,7 +218,7 @@ class session {
   void probe() {
     const bytes wire = reference::framed(profile_.framing, plain_unit, sample_requests()[0]);
     model_.frames.clear();
-    link_->arrive(wire);
+    link_->deliver(wire);
     clock_.run_for(1s);
     expect(model_.frames == std::vector<bytes>{wire}, "after a silence, the next request is taken");
   }
@@ -226,6 +233,7 @@ class session {
   std::shared_ptr<scripted_channel> link_;
   mb::server server_;
   bytes stream_;
+  mb::time_point request_read_;
   bool cut_off_ = false;
 };
 

@@ -18,6 +18,8 @@ class mailbox_channel : public channel {
  public:
   /// Past `capacity` waiting chunks, new ones are lost.
   void deliver(bytes_view bytes) {
+    // To `poll`, an empty chunk would pass for the end of what is waiting.
+    if (bytes.empty()) return;
     if (chunks_.size() < capacity_) chunks_.emplace_back(bytes.begin(), bytes.end());
     wake();
   }

@@ -31,7 +31,12 @@ class udp_channel final : public channel {
 
   result<bytes_view> poll() override {
     std::error_code error;
-    const std::size_t size = socket_.receive(asio::buffer(input_), 0, error);
+    // An empty packet would pass for the end of what is waiting. A flood must not keep us here.
+    constexpr int most_packets = 64;
+    std::size_t size = 0;
+    for (int i = 0; i < most_packets && size == 0 && !error; ++i) {
+      size = socket_.receive(asio::buffer(input_), 0, error);
+    }
     if (error && !would_block(error)) return standard_error(error);
     return bytes_view{input_.data(), size};
   }
