@@ -80,15 +80,17 @@ BOOST_AUTO_TEST_CASE(silence_or_unrelated_ids_three_times_bring_a_new_connection
   BOOST_TEST(lax.exchange(tcp_request("0001"), tcp_reply("00A7")) == is_42);
 }
 
-BOOST_AUTO_TEST_CASE(an_empty_packet_does_not_hide_a_stale_reply_behind_it) {
+BOOST_AUTO_TEST_CASE(empty_or_many_packets_do_not_hide_a_stale_reply_behind_them) {
   for (const auto& on : {udp, real_udp}) {
-    client_stage s{on, {.ignore_transaction_id = true}};
-    BOOST_TEST(s.exchange(tcp_request("0001"), tcp_reply("0001")) == is_42);
-    s.wait(5ms);
-    s.device.sends("");
-    s.device.sends(tcp_reply("0001"));
-    s.wait(20ms);
-    BOOST_TEST(s.exchange(tcp_request("0002"), "0002 0000 0005 01 03 02 00 07") == "03 02 00 07");
+    for (const auto& [count, junk] : {std::pair{1, ""}, {70, ""}, {70, "32"}}) {
+      client_stage s{on, {.ignore_transaction_id = true}};
+      BOOST_TEST(s.exchange(tcp_request("0001"), tcp_reply("0001")) == is_42);
+      s.wait(5ms);
+      for (int i = 0; i < count; ++i) s.device.sends(junk);
+      s.device.sends(tcp_reply("0001"));
+      s.wait(20ms);
+      BOOST_TEST(s.exchange(tcp_request("0002"), "0002 0000 0005 01 03 02 00 07") == "03 02 00 07");
+    }
   }
 }
 

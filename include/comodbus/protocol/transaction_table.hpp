@@ -178,6 +178,7 @@ class transaction_table {
   /// Nothing is queued or in flight. Input can wait, if it is all received before the next step.
   bool idle() const noexcept { return queue_.empty() && flights_.empty(); }
   bool has_queued() const noexcept { return !queue_.empty(); }
+  bool has_in_flight() const noexcept { return !flights_.empty(); }
 
   const line_profile& profile() const noexcept { return reader_.profile(); }
   const client_counters& counters() const noexcept { return counters_; }

@@ -195,11 +195,16 @@ class client_core final : public std::enable_shared_from_this<client_core>, chan
     constexpr std::chrono::microseconds just_now{200};
     if (!link_up_ || channel_->receiving()) return;
     if (connector_.profile.framing == framing::mbap && now - last_read_ < just_now) return;
+    const bool unasked = !table_.has_in_flight();
     for (int i = 0; i < most_reads; ++i) {
       const auto bytes = channel_->poll();
       if (!bytes) return fail(bytes.error());
       if (bytes->empty()) return;
       feed(*bytes, now);
+    }
+    // What is left could pass for the next reply. A serial line is first waited on to fall silent.
+    if (unasked && connector_.profile.medium != medium::serial) {
+      fail(std::make_error_code(std::errc::protocol_error));
     }
   }
 

@@ -37,6 +37,7 @@ class udp_channel final : public channel {
     for (int i = 0; i < most_packets && size == 0 && !error; ++i) {
       size = socket_.receive(asio::buffer(input_), 0, error);
     }
+    if (size == 0 && !error) return std::make_error_code(std::errc::protocol_error);
     if (error && !would_block(error)) return standard_error(error);
     return bytes_view{input_.data(), size};
   }
