@@ -36,8 +36,8 @@ asio::awaitable<void> demo(asio::any_io_executor executor) {
   std::printf("%-11s %-23s %-9s %7s %7s %7s %6s %8s\n", "simulated", "link", "state", "L1", "L2",
               "L3", "U L1", "power");
   for (const auto& make : mb::devices::catalog) {
+    if (make.kind != mb::devices::device_kind::wallbox || make.name.starts_with("ebee-")) continue;
     const auto simulated = mb::simulation::make_wallbox(make.name, executor);
-    if (!simulated || make.name.starts_with("ebee-")) continue;
     simulated->plug_in();
     mb::server server{executor, simulated->server_options()};
     server.serve(simulated->units(1), *simulated);
