@@ -69,7 +69,7 @@ bool names_its_own_product(unsigned function) { return function == 17; }
 
 bool has_exception_flag(unsigned function) { return function >= 0x80; }
 
-/// libmodbus takes a request's length from its content and ignores the MBAP length.
+/// `modbus_reply` does not always hold a request to its length.
 bool has_wrong_length(const bytes& pdu) {
   const std::size_t count_at = pdu[0] == 23 ? 9 : 5;
   if (pdu[0] == 15 || pdu[0] == 16 || pdu[0] == 23) {
