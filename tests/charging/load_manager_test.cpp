@@ -7,7 +7,7 @@ BOOST_AUTO_TEST_SUITE(load_management)
 using namespace site_test;
 
 /// Stands before a wallbox and meddles with the writes to its current limit.
-struct meddler : mb::handler {
+struct meddler final : mb::handler {
   enum { none, drops_reply, refuses, ignores } trick = none;
 
   explicit meddler(site_day::car_park::bay& bay) : real{*bay.box} {

@@ -11,7 +11,7 @@ BOOST_AUTO_TEST_SUITE(random_sites)
 using namespace site_test;
 
 /// Stands before a wallbox. Each count is of the episodes that are going on.
-struct meddler : mb::handler {
+struct meddler final : mb::handler {
   explicit meddler(site_day::car_park::bay& bay) : real{*bay.box} {
     bay.way->server.serve(bay.box->units(bay.unit), *this);
   }

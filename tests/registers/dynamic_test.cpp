@@ -116,4 +116,8 @@ BOOST_AUTO_TEST_CASE(an_array_goes_by_its_elements) {
   BOOST_TEST(mb::decode_value(pair.element(1), words(126)).error() == mb::errc::wrong_size);
 }
 
+BOOST_AUTO_TEST_CASE(a_literal_zero_is_a_number) {
+  BOOST_TEST(comodbus::encode_value(comodbus::field_info{}, 0).value()[0] == 0);
+}
+
 BOOST_AUTO_TEST_SUITE_END()

@@ -91,8 +91,9 @@ class remote_unit {
     auto all =
         std::forward_as_tuple(first, std::forward<Second>(second), std::forward<Rest>(rest)...);
     return [&]<std::size_t... Index>(std::index_sequence<Index...>) {
-      return execute(queries::read(std::get<Index>(all)...),
-                     std::get<sizeof...(Index)>(std::move(all)));
+      return execute(
+          queries::read(std::get<Index>(all)...),
+          std::forward<detail::last_of<Second, Rest...>>(std::get<sizeof...(Index)>(all)));
     }(std::make_index_sequence<1 + sizeof...(Rest)>{});
   }
 

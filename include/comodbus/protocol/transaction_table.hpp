@@ -164,6 +164,7 @@ class transaction_table {
   }
 
   transaction* pop_finished() noexcept { return finished_.pop_front(); }
+  /// Internal.
   std::size_t finished_count() const noexcept { return finished_.size(); }
 
   /// When to come back, as of the last `next_step`.
@@ -177,7 +178,9 @@ class transaction_table {
 
   /// Nothing is queued or in flight. Input can wait, if it is all received before the next step.
   bool idle() const noexcept { return queue_.empty() && flights_.empty(); }
+  /// Internal.
   bool has_queued() const noexcept { return !queue_.empty(); }
+  /// Internal.
   bool has_in_flight() const noexcept { return !flights_.empty(); }
 
   const link_profile& profile() const noexcept { return reader_.profile(); }

@@ -335,7 +335,7 @@ class basic_bank : public handler {
 /// A `basic_bank` with room for so many fields and registers or bits, for a map made at run time.
 /// It borrows the map, and ends the program if that does not fit.
 template <std::size_t Fields, std::size_t Registers>
-class sized_bank : private detail::bank_storage<Fields, Registers>, public basic_bank {
+class sized_bank final : private detail::bank_storage<Fields, Registers>, public basic_bank {
   using storage = detail::bank_storage<Fields, Registers>;
 
  public:
@@ -350,9 +350,11 @@ sized_bank(const Map&)
 /// The `basic_bank` for a `constexpr` map: `bank<heater::map> values;`
 template <const auto& Map>
   requires register_map_type<decltype(Map)>
-class bank final : public sized_bank<Map.view().fields().size(), detail::registers_in(Map.view())> {
+class bank final
+    : private detail::bank_storage<Map.view().fields().size(), detail::registers_in(Map.view())>,
+      public basic_bank {
  public:
-  bank() noexcept : bank::sized_bank{Map} {}
+  bank() noexcept : basic_bank{Map, bank::bank_storage::slots, bank::bank_storage::contents} {}
 };
 
 }  // namespace comodbus

@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <concepts>
 #include <cstddef>
 #include <cstdint>
 #include <optional>
@@ -199,6 +200,12 @@ inline result<dynamic_value, errc> decode_value(const field_info& info,
 /// `value_out_of_range`, or the errors of `decode_value` for a faulty field. Access is not checked.
 inline result<register_values, errc> encode_value(const field_info& info, number value) {
   return detail::encode_dynamic(info, value);
+}
+
+/// Keeps a literal 0 from passing for a null string.
+inline result<register_values, errc> encode_value(const field_info& info,
+                                                  std::same_as<int> auto value) {
+  return encode_value(info, number{value});
 }
 
 /// The same from text: a number (decimal, or hexadecimal after 0x), "true" or "false", the name of
