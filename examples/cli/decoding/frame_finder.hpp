@@ -43,6 +43,9 @@ class frame_finder {
   /// Whether no bytes are kept.
   bool empty() const { return buffer_.size() == 0; }
 
+  /// The kept bytes that could still begin a frame. They last until the next change.
+  mb::bytes_view unfinished() const { return buffer_.bytes_from(at_); }
+
   /// How many bytes of the heap it takes.
   std::size_t memory() const { return buffer_.memory(); }
 
@@ -104,6 +107,8 @@ class frame_finder {
     const bool is_beside_frame = !buffer_.is_boundary(reported_) || !buffer_.is_boundary(at_);
     if (const auto found = judge_waste(bytes, from.trust, is_beside_frame, last_framing_)) {
       observer_->on_waste(*found, from);
+    } else {
+      observer_->on_passed_over(bytes, from);
     }
     reported_ = at_;
   }

@@ -7,6 +7,7 @@
 #include <charconv>
 #include <cstddef>
 #include <cstdint>
+#include <iterator>
 #include <optional>
 #include <span>
 #include <string_view>
@@ -70,6 +71,7 @@ class line_scanner {
     line_ = line;
     split_into_words(line, words_);
     runs_.clear();
+    left_out_.clear();
     bytes_.clear();
     // No notation has more bytes than characters, so the runs' views stay valid.
     bytes_.reserve(line.size());
@@ -80,6 +82,8 @@ class line_scanner {
     return runs_;
   }
 
+  /// What else in that line looks like bytes. It lasts as long as the runs.
+  std::span<const byte_run> left_out() const { return left_out_; }
   /// The words of the line that was scanned last.
   std::span<const line_word> words() const { return words_; }
   /// What all its text says.
@@ -92,6 +96,9 @@ class line_scanner {
   static constexpr std::size_t most_like_parts = 4;
   /// The bytes in a row of most hex dumps.
   static constexpr std::size_t dump_row = 16;
+
+  /// A fraction of a second has at most these digits. More are bytes with no gap before them.
+  static constexpr std::size_t most_digits_in_time = 9;
 
   /// FNV-1a, over the letters alone unless `with_digits`.
   static std::uint64_t hashed(std::uint64_t hash, std::string_view text, bool with_digits) {
@@ -119,6 +126,7 @@ class line_scanner {
     if (const std::size_t end = timestamp_end(at); end != at) {
       has_timestamp_ = true;
       note_ip_address(at, end);
+      leave_out_if_long(end - 1);
       return end;
     }
     if (word.digits.empty()) return take_label(at);
@@ -129,7 +137,10 @@ class line_scanner {
     }
     const std::size_t end = hex_end(at);
     if (const std::size_t further = take_numbers(at, end); further != at) return further;
-    if (end == at) return at + 1;
+    if (end == at) {
+      if (!word.is_decimal) leave_out_if_long(at);
+      return at + 1;
+    }
     take_hex(at, end);
     return end;
   }
@@ -139,7 +150,7 @@ class line_scanner {
   void note_mark(mark direction) {
     // Before the first mark, a short or joined run is a number in the prefix.
     if (context_.source.direction == mark::none) {
-      std::erase_if(runs_, [](const byte_run& run) {
+      leave_out_if([](const byte_run& run) {
         const bool is_number = run.bytes.size() < shortest_rtu || run.spelling == notation::joined;
         return is_number && run.offset.empty() && !is_whole_frame(run.bytes);
       });
@@ -304,6 +315,22 @@ class line_scanner {
     context_.offset = {};
   }
 
+  /// Moves the runs for which `is_unwanted` holds to `left_out_`.
+  template <class Predicate>
+  void leave_out_if(const Predicate& is_unwanted) {
+    std::ranges::copy_if(runs_, std::back_inserter(left_out_), is_unwanted);
+    std::erase_if(runs_, is_unwanted);
+  }
+
+  /// For a word in which it is not known where the bytes begin.
+  void leave_out_if_long(std::size_t at) {
+    if (words_[at].digits.size() <= most_digits_in_time) return;
+    const std::size_t first_byte = bytes_.size();
+    append_hex(words_[at].digits, bytes_);
+    left_out_.push_back(
+        {.bytes = mb::bytes_view{bytes_}.subspan(first_byte), .source = context_.source});
+  }
+
   void take_hex(std::size_t at, std::size_t end) {
     const line_word& first = words_[at];
     const std::size_t first_byte = bytes_.size();
@@ -347,7 +374,10 @@ class line_scanner {
       may_be_decimal = fits_decimal;
       if (word.text.size() != 2) ++unlike_hex_bytes;
     }
-    if (end <= hex_reach || end - at < shortest_rtu || unlike_hex_bytes < 2) return at;
+    // So few numbers are bytes only as a part of a frame, as in "RX: 1, 3, 2".
+    const bool may_be_short = end == words_.size() && context_.source.direction != mark::none;
+    if (end - at < shortest_rtu && !may_be_short) return at;
+    if (end <= hex_reach || unlike_hex_bytes < 2) return at;
 
     const std::size_t first_byte = bytes_.size();
     const auto read_in = [&](int base) {
@@ -413,7 +443,7 @@ class line_scanner {
     if (runs_.size() < 2) return;
     const auto is_whole = [](const byte_run& run) { return is_whole_frame(run.bytes); };
     if (std::any_of(runs_.begin(), runs_.end(), is_whole)) {
-      std::erase_if(runs_, [&](const byte_run& run) { return !is_whole(run); });
+      leave_out_if([&](const byte_run& run) { return !is_whole(run); });
       // minimalmodbus gives each frame in two notations.
       const auto is_repeat = [](const byte_run& first, const byte_run& second) {
         return first.spelling != second.spelling && std::ranges::equal(first.bytes, second.bytes);
@@ -427,6 +457,10 @@ class line_scanner {
     };
     const byte_run likeliest =
         joined_frame().value_or(*std::ranges::max_element(runs_, {}, weight));
+    const auto is_other = [&](const byte_run& run) {
+      return std::ranges::search(likeliest.bytes, run.bytes).empty();
+    };
+    if (likeliest.offset.empty()) leave_out_if(is_other);
     runs_.assign(1, likeliest);
   }
 
@@ -434,6 +468,7 @@ class line_scanner {
   std::string_view line_;
   std::vector<line_word> words_;
   std::vector<byte_run> runs_;
+  std::vector<byte_run> left_out_;
   std::vector<std::uint8_t> bytes_;
   /// What a run that began at the current word would get.
   byte_run context_;

@@ -16,6 +16,7 @@
 #include "line_splitter.hpp"
 #include "log_sources.hpp"
 #include "packet_dump.hpp"
+#include "passed_over.hpp"
 #include "plain_line.hpp"
 #include "traffic.hpp"
 
@@ -31,7 +32,8 @@ class log_reader {
   log_reader(frame_observer& observer, framing_choice choice)
       : observer_{observer},
         scanner_{choice},
-        sources_{observer, choice},
+        unread_{observer},
+        sources_{observer, unread_, choice},
         packets_{observer, choice} {}
 
   /// Takes the next bytes of the file, which may be cut anywhere.
@@ -46,6 +48,7 @@ class log_reader {
     sources_.flush();
     packets_.finish();
     if (sources_.frames() == 0) report_held_errors();
+    unread_.finish();
   }
 
   /// The number of the first line that is neither blank nor a comment, if there was one.
@@ -198,6 +201,8 @@ class log_reader {
 
   void take_runs(std::span<const byte_run> runs) {
     if (continue_ascii_frame()) return;
+    for (const byte_run& run : scanner_.left_out())
+      unread_.add(run.bytes, run.source, line_.number);
     if (runs.empty()) return take_line_without_bytes();
     const std::size_t frames_before = sources_.frames();
     for (const byte_run& run : runs) take_run(run);
@@ -297,6 +302,7 @@ class log_reader {
   line_splitter splitter_;
   line_scanner scanner_;
   mark_habits habits_;
+  passed_over unread_;
   log_sources sources_;
   hex_dump dump_;
   packet_dump packets_;

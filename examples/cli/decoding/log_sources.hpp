@@ -9,6 +9,7 @@
 #include "frame_finder.hpp"
 #include "frame_shapes.hpp"
 #include "line_scanner.hpp"
+#include "passed_over.hpp"
 #include "traffic.hpp"
 
 namespace cli::decoding {
@@ -18,17 +19,21 @@ namespace cli::decoding {
 /// only repeats, as pymodbus's "Processing:" does after "recv:". It keeps up to 32 sources.
 class log_sources final : private frame_observer {
  public:
-  /// `next` must outlive it.
-  log_sources(frame_observer& next, framing_choice choice) : next_{next}, choice_{choice} {}
+  /// `next` and `unread` must outlive it.
+  log_sources(frame_observer& next, passed_over& unread, framing_choice choice)
+      : next_{next}, unread_{unread}, choice_{choice} {}
   log_sources(const log_sources&) = delete;
   log_sources& operator=(const log_sources&) = delete;
 
   /// Adds a piece to its source. The lines of a source that has shown a frame are certain to be
   /// traffic, unless `could_be_a_value` says that this one may be a number that a program printed.
   void add(const source_name& name, mb::bytes_view bytes, origin from, bool could_be_a_value) {
+    if (completes_frame_of_other_name(name, bytes)) return add_across_names(bytes, from);
     source& own = use(name);
-    if (own.has_shown_frame && !could_be_a_value) {
-      from.trust = std::max(from.trust, confidence::certain);
+    if (from.trust < confidence::certain) {
+      const bool is_traffic = own.has_shown_frame || begins_like_reply(name, bytes);
+      if (is_traffic && !could_be_a_value) from.trust = confidence::certain;
+      from.is_excerpt = is_excerpt(name, bytes);
     }
     if (from.trust >= confidence::certain || shows_a_frame(bytes)) end_other_turns(own, from);
     active_ = &own;
@@ -85,6 +90,57 @@ class log_sources final : private frame_observer {
     return sources_.emplace_front(source{name, frame_finder{*this, choice_}});
   }
 
+  /// Whether the piece is the rest of a frame that the piece before began under another name in
+  /// brackets, as when two threads take turns to read one port.
+  bool completes_frame_of_other_name(const source_name& name, mb::bytes_view bytes) {
+    if (sources_.empty()) return false;
+    const source& other = sources_.front();
+    const mb::bytes_view start = other.finder.unfinished();
+    if (start.empty() || other.name.tag == name.tag || other.name.direction != name.direction ||
+        is_within_frame(name)) {
+      return false;
+    }
+    joined_.assign(start.begin(), start.end());
+    joined_.insert(joined_.end(), bytes.begin(), bytes.end());
+    if (has_rtu_size(joined_) && is_rtu_frame(joined_)) return true;
+    return begins_sound_mbap(joined_) && mbap_size_of(joined_) == joined_.size();
+  }
+
+  /// Takes the piece for which `completes_frame_of_other_name` has just been true.
+  void add_across_names(mb::bytes_view bytes, origin from) {
+    from.trust = std::max(from.trust, confidence::certain);
+    source& other = sources_.front();
+    if (is_rtu_frame(joined_)) {
+      end_other_turns(other, from);
+      active_ = &other;
+      other.finder.add(bytes, from);
+      return;
+    }
+    // The names may be those of two links, and MBAP has no checksum that would rule this out.
+    flush(other);
+    next_.on_waste(
+        {bytes, "not joined to the MBAP frame that begins under another name" + shown_bytes(bytes)},
+        from);
+  }
+
+  /// Whether the lines of `name` are marked as going the other way than the last frame.
+  bool is_other_side(const source_name& name) const {
+    return name.direction != mark::none && last_source_.direction != mark::none &&
+           is_incoming(name.direction) != is_incoming(last_source_.direction);
+  }
+
+  /// A reply repeats the first two bytes of its request: unit and function, or the transaction id.
+  bool begins_like_reply(const source_name& name, mb::bytes_view bytes) const {
+    return is_other_side(name) && bytes.size() >= 2 && bytes[0] == last_frame_[0] &&
+           function_of(bytes.subspan(1)) == function_of(mb::bytes_view{last_frame_}.subspan(1));
+  }
+
+  /// The start of the last frame does not count, since it may be the start of the next one too.
+  bool is_excerpt(const source_name& name, mb::bytes_view bytes) const {
+    const auto found = std::ranges::search(last_frame_, bytes);
+    return !found.empty() && found.begin() != last_frame_.begin() && !is_other_side(name);
+  }
+
   /// Keeps the output in the order of the log, which pairing depends on.
   void end_other_turns(const source& speaker, const origin& from) {
     for (auto other = sources_.rbegin(); other != sources_.rend(); ++other) {
@@ -132,7 +188,7 @@ class log_sources final : private frame_observer {
       const auto excerpt = std::ranges::search(last_frame_, found.bytes);
       const bool may_be_cut_frame =
           from.direction != mark::none && excerpt.begin() == last_frame_.begin();
-      if (!excerpt.empty() && !may_be_cut_frame) return;
+      if (!excerpt.empty() && !may_be_cut_frame) return on_passed_over(found.bytes, from);
     }
     const bool is_bare_scrap =
         active_->name == source_name{} && !found.is_harmless && found.bytes.size() < shortest_rtu;
@@ -145,11 +201,16 @@ class log_sources final : private frame_observer {
     next_.on_waste(found, from);
   }
 
+  void on_passed_over(mb::bytes_view bytes, const origin& from) override {
+    if (!from.is_excerpt) unread_.add(bytes, active_->name, from.number);
+  }
+
   bool awaits_reply(mb::bytes_view start, const origin& from) const override {
     return next_.awaits_reply(start, from);
   }
 
   frame_observer& next_;
+  passed_over& unread_;
   framing_choice choice_;
   /// The one that was used last comes first.
   std::list<source> sources_;
@@ -157,6 +218,8 @@ class log_sources final : private frame_observer {
   source* active_ = nullptr;
   source_name last_source_;
   std::vector<std::uint8_t> last_frame_;
+  /// The unfinished bytes of one source, and a piece of another.
+  std::vector<std::uint8_t> joined_;
   std::size_t frames_ = 0;
 };
 

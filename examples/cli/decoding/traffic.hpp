@@ -84,6 +84,8 @@ struct origin {
   confidence trust = confidence::certain;
   /// The piece was cut from the one before at an arbitrary place, as a row of a hex dump is.
   bool continues = false;
+  /// The piece only repeats a part of the frame before it, as a program's line with the PDU does.
+  bool is_excerpt = false;
   /// No bytes are missing between pieces, as in a TCP connection.
   bool is_lossless = false;
   /// Tells links apart, so that a reply is paired with a request on its own link.
@@ -125,6 +127,8 @@ class frame_observer {
   virtual void on_frame(const found_frame& found, const origin& from) = 0;
   /// `from` is the origin of the first of the bytes.
   virtual void on_waste(const waste& found, const origin& from) = 0;
+  /// Takes bytes that make no frame, but are too unlike Modbus to be called waste.
+  virtual void on_passed_over(mb::bytes_view /*bytes*/, const origin& /*from*/) {}
   /// Whether an RTU frame that begins with `start`, two bytes or more, would answer a request.
   virtual bool awaits_reply(mb::bytes_view start, const origin& from) const = 0;
 

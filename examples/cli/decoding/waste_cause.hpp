@@ -52,6 +52,14 @@ inline std::string why_no_frame(mb::bytes_view wire, mb::framing kind) {
   return word_at(wire, 2) != 0 ? "the MBAP protocol id is not 0" : "not an MBAP frame";
 }
 
+/// The end of a message about `bytes`, as ": 01 03". Of many bytes it shows only the first.
+inline std::string shown_bytes(mb::bytes_view bytes) {
+  constexpr std::size_t most_shown = 32;
+  std::string shown = ':' + spaced_hex(bytes.first(std::min(bytes.size(), most_shown)));
+  if (bytes.size() > most_shown) shown += " ... (" + std::to_string(bytes.size()) + " bytes)";
+  return shown;
+}
+
 /// Describes `bytes`, or gives nothing if they are not worth reporting. With `is_beside_frame` they
 /// share a piece with a frame. `kind` is the framing that they should have had, if that is known.
 inline std::optional<waste> judge_waste(mb::bytes_view bytes, confidence trust,
@@ -68,10 +76,7 @@ inline std::optional<waste> judge_waste(mb::bytes_view bytes, confidence trust,
     return waste{bytes, why_no_frame(bytes, meant)};
   }
 
-  constexpr std::size_t most_shown = 32;
-  std::string shown = ':' + spaced_hex(bytes.first(std::min(bytes.size(), most_shown)));
-  if (bytes.size() > most_shown) shown += " ... (" + std::to_string(bytes.size()) + " bytes)";
-
+  const std::string shown = shown_bytes(bytes);
   if (is_stray) return waste{bytes, "stray bytes" + shown, trust != confidence::one_frame};
   if (meant == mb::framing::rtu && bytes.size() >= shortest_rtu && !has_rtu_size(bytes)) {
     return waste{bytes, "no whole frame with a right CRC" + shown};
