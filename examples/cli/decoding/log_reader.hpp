@@ -10,6 +10,7 @@
 #include <utility>
 #include <vector>
 
+#include "frame_counter.hpp"
 #include "frame_shapes.hpp"
 #include "hex_dump.hpp"
 #include "line_scanner.hpp"
@@ -89,8 +90,12 @@ class log_reader {
     if (line.is_later_part && skips_rest_of_line_) return;
     std::string_view text = without_decoration(line.text, undecorated_);
     text.remove_prefix(std::min(text.find_first_not_of(" \t"), text.size()));
-    skips_rest_of_line_ = !line.is_later_part && text.starts_with('#');
-    if (text.empty() || skips_rest_of_line_) return;
+    skips_rest_of_line_ = false;
+    if (!line.is_later_part && text.starts_with('#')) {
+      text = take_counter_or_comment(text);
+      skips_rest_of_line_ = text.empty();
+    }
+    if (text.empty()) return;
     if (!first_line_) first_line_ = line.number;
 
     if (!line.is_later_part && (text.front() == '>' || text.front() == '<')) {
@@ -102,6 +107,29 @@ class log_reader {
     } else {
       take_runs(scanner_.scan(text));
     }
+  }
+
+  /// Takes the start of a line that begins with '#'. It returns the rest, which is empty after a
+  /// comment.
+  std::string_view take_counter_or_comment(std::string_view text) {
+    const auto rest = text_after_counter(text);
+    if (!rest) return {};
+    // In "#01 03 00 ...", the number is the first byte of a frame that was commented out.
+    const auto with_number = scanner_.scan(text);
+    if (!with_number.empty() && with_number.front().starts_line &&
+        is_whole_frame(with_number.front().bytes)) {
+      return {};
+    }
+    const auto runs = scanner_.scan(*rest);
+    if (runs.empty()) return {};
+    const byte_run& run = runs.front();
+    const bool is_like_traffic =
+        run.source.direction != mark::none || scanner_.has_timestamp() || is_whole_frame(run.bytes);
+    if (is_like_traffic && !begins_with_prose(scanner_.words())) return *rest;
+    if (run.bytes.size() > 1) {
+      unread_.add(run.bytes, run.source, line_.number, "the line is taken for a comment");
+    }
+    return {};
   }
 
   // Hex dumps.
