@@ -353,9 +353,12 @@ class line_scanner {
   }
 
   /// Takes numbers without leading zeros, if they reach beyond `hex_reach`. They are decimal unless
-  /// a letter or the CRC shows them to be hex. It returns the index after them, or else `at`.
+  /// a letter or the CRC shows them to be hex, and may be signed. It returns the index after them,
+  /// or else `at`.
   std::size_t take_numbers(std::size_t at, std::size_t hex_reach) {
     if (is_last(at) || !can_separate_bytes(words_[at + 1].gap)) return at;
+    const std::string_view separator = words_[at + 1].separator();
+    bool has_sign = false;
     bool may_be_hex = true;
     bool may_be_decimal = true;
     std::size_t unlike_hex_bytes = 0;
@@ -364,27 +367,29 @@ class line_scanner {
       const line_word& word = words_[end];
       if (word.digits.empty() || word.is_prefixed()) break;
       if (word.text.size() > 1 && word.text.front() == '0') break;
-      if (end != at && word.gap != words_[at + 1].gap) break;
-      const bool fits_hex = may_be_hex && word.text.size() <= 2;
+      if (end != at && word.separator() != separator) break;
+      const bool fits_hex = may_be_hex && !word.is_negative_byte() && word.text.size() <= 2;
       const bool fits_decimal =
           may_be_decimal && word.is_decimal &&
           (word.text.size() < 3 || (word.text.size() == 3 && word.text <= "255"));
       if (!fits_hex && !fits_decimal) break;
       may_be_hex = fits_hex;
       may_be_decimal = fits_decimal;
+      has_sign = has_sign || word.is_negative_byte();
       if (word.text.size() != 2) ++unlike_hex_bytes;
     }
     // So few numbers are bytes only as a part of a frame, as in "RX: 1, 3, 2".
     const bool may_be_short = end == words_.size() && context_.source.direction != mark::none;
     if (end - at < shortest_rtu && !may_be_short) return at;
-    if (end <= hex_reach || unlike_hex_bytes < 2) return at;
+    if (!has_sign && (end <= hex_reach || unlike_hex_bytes < 2)) return at;
 
     const std::size_t first_byte = bytes_.size();
     const auto read_in = [&](int base) {
       bytes_.resize(first_byte);
       for (const line_word& word : std::span{words_}.subspan(at, end - at)) {
-        std::from_chars(word.text.data(), word.text.data() + word.text.size(),
-                        bytes_.emplace_back(), base);
+        int value = 0;
+        std::from_chars(word.text.data(), word.text.data() + word.text.size(), value, base);
+        bytes_.push_back(static_cast<std::uint8_t>(word.is_negative_byte() ? -value : value));
       }
     };
     if (may_be_hex) read_in(16);

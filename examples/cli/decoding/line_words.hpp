@@ -33,6 +33,17 @@ struct line_word {
 
   /// Whether "0x" or the like says that it is hex.
   bool is_prefixed() const { return !digits.empty() && digits.size() != text.size(); }
+  /// Whether it is a negative byte in a list, as Java writes 0x84 in "[1, -124]".
+  bool is_negative_byte() const {
+    if (!is_decimal || !(gap.ends_with(", -") || gap.ends_with("[-"))) return false;
+    constexpr std::string_view lowest = "128";
+    return text.front() != '0' &&
+           (text.size() < lowest.size() || (text.size() == lowest.size() && text <= lowest));
+  }
+  /// The gap, without the sign of a negative byte.
+  std::string_view separator() const {
+    return gap.substr(0, gap.size() - (is_negative_byte() ? 1 : 0));
+  }
   /// Whether it spells one byte in hex.
   bool is_byte() const { return digits.size() == 2 || (digits.size() == 1 && is_prefixed()); }
   /// Whether it spells several bytes in hex. One such as 0x1234 is rather a number.
@@ -138,6 +149,15 @@ inline std::optional<std::string_view> escaped_string_at(std::string_view text) 
   return std::nullopt;
 }
 
+/// The first byte of a word such as "0x110x03", in which only the prefixes part the bytes. Any
+/// other word is returned whole.
+inline std::string_view up_to_next_prefix(std::string_view word) {
+  constexpr std::string_view shortest = "0x0";
+  if (word.size() < 2 * shortest.size() || (word[1] != 'x' && word[1] != 'X') || word[0] != '0')
+    return word;
+  return word.substr(0, word.find(word.substr(0, 2), shortest.size()));
+}
+
 inline line_word make_word(std::string_view gap, std::string_view text) {
   std::string_view digits = text;
   if (text.starts_with("0x") || text.starts_with("0X")) {
@@ -165,7 +185,12 @@ inline void split_into_words(std::string_view line, std::vector<line_word>& word
     if (is_in_word(line[at])) {
       const std::size_t start = at;
       while (at < line.size() && is_in_word(line[at])) ++at;
-      words.push_back(detail::make_word(gap, line.substr(start, at - start)));
+      std::string_view rest = line.substr(start, at - start);
+      for (std::string_view before = gap; !rest.empty(); before = {}) {
+        const std::string_view word = detail::up_to_next_prefix(rest);
+        words.push_back(detail::make_word(before, word));
+        rest.remove_prefix(word.size());
+      }
       gap_start = at;
       continue;
     }
