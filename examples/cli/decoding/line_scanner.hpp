@@ -11,6 +11,7 @@
 #include <optional>
 #include <span>
 #include <string_view>
+#include <system_error>
 #include <vector>
 
 #include "frame_shapes.hpp"
@@ -76,8 +77,10 @@ class line_scanner {
     // No notation has more bytes than characters, so the runs' views stay valid.
     bytes_.reserve(line.size());
     context_ = {};
+    time_after_mark_ = {};
     has_mark_word_ = has_timestamp_ = false;
     for (std::size_t at = 0; at < words_.size();) at = take(at);
+    if (runs_.empty()) leave_out_time_like_bytes();
     choose();
     return runs_;
   }
@@ -127,6 +130,7 @@ class line_scanner {
       has_timestamp_ = true;
       note_ip_address(at, end);
       leave_out_if_long(end - 1);
+      if (context_.source.direction != mark::none) time_after_mark_ = words().subspan(at, end - at);
       return end;
     }
     if (word.digits.empty()) return take_label(at);
@@ -322,13 +326,34 @@ class line_scanner {
     std::erase_if(runs_, is_unwanted);
   }
 
+  void leave_out_from(std::size_t first_byte) {
+    left_out_.push_back(
+        {.bytes = mb::bytes_view{bytes_}.subspan(first_byte), .source = context_.source});
+  }
+
   /// For a word in which it is not known where the bytes begin.
   void leave_out_if_long(std::size_t at) {
     if (words_[at].digits.size() <= most_digits_in_time) return;
     const std::size_t first_byte = bytes_.size();
     append_hex(words_[at].digits, bytes_);
-    left_out_.push_back(
-        {.bytes = mb::bytes_view{bytes_}.subspan(first_byte), .source = context_.source});
+    leave_out_from(first_byte);
+  }
+
+  /// A few bytes can read as a date or a time, as "01.03.02" and "1-131-2" do. They may be a part
+  /// of a frame if they follow a direction and the line has no other bytes.
+  void leave_out_time_like_bytes() {
+    const auto parts = time_after_mark_;
+    if (parts.size() < 2) return;
+    const bool is_hex_bytes = std::ranges::all_of(parts, &line_word::is_byte);
+    if (!is_hex_bytes && parts[1].gap != "-") return;
+    const std::size_t first_byte = bytes_.size();
+    for (const line_word& part : parts) {
+      const char* const end = part.text.data() + part.text.size();
+      const auto read =
+          std::from_chars(part.text.data(), end, bytes_.emplace_back(), is_hex_bytes ? 16 : 10);
+      if (read.ec != std::errc{} || read.ptr != end) return;
+    }
+    leave_out_from(first_byte);
   }
 
   void take_hex(std::size_t at, std::size_t end) {
@@ -477,6 +502,8 @@ class line_scanner {
   std::vector<std::uint8_t> bytes_;
   /// What a run that began at the current word would get.
   byte_run context_;
+  /// The parts of the last date or time that came after a direction.
+  std::span<const line_word> time_after_mark_;
   bool has_mark_word_ = false;
   bool has_timestamp_ = false;
 };
