@@ -22,10 +22,14 @@ reading read(std::string_view text, cli::decoding::framing_choice choice, std::s
 }
 
 std::string spelt(const std::vector<bytes>& frames, input& style) {
-  constexpr const char* formats[] = {"%02x",   " %02X",  ":%02x", "-%02X",
-                                     "[%02X]", "<%02X>", ", 0x%x"};
-  constexpr const char* prefixes[] = {"> ", "\t< ", "", "[bus] 2024/01/01 10:00:00 send ",
-                                      "[10:00:00][D][uart_debug:114]: <<< "};
+  constexpr const char* formats[] = {"%02x",   " %02X",  ":%02x",  "-%02X",
+                                     "[%02X]", "<%02X>", ", 0x%x", "0x%x"};
+  constexpr const char* prefixes[] = {"> ",
+                                      "\t< ",
+                                      "",
+                                      "[bus] 2024/01/01 10:00:00 send ",
+                                      "[10:00:00][D][uart_debug:114]: <<< ",
+                                      "#12 TX "};
   constexpr const char* endings[] = {"\n", "\r\n", "\r", " # note\n", "\n\nwaiting\n"};
   const char* const format = style.one_of(formats);
   const char* const prefix = style.one_of(prefixes);
@@ -102,6 +106,9 @@ seed_list seeds() {
         "00000000  01 03 22 00  |..\".|\n00000004  00 00 00 00\n*\n00000020  00 12 34\n00000023\n",
         "0x0000:  4500 0024 0000 4000 4011 0000 c000 0201\n0x0010:  c000 0202 c350 01f6 0010 0000 "
         "0103 0000\n0x0020:  0001 840a\nTX 01 03 | 00 00 00 01 [84 0A]\n",
+        "#1 [one] TX 0x10x30x00x00x00x10x840xa\n#2 [one] RX 01 03 02\n#3 [two] RX 00 2A 39 9B\n",
+        "[1, 3, 0, 0, 0, 1, -124, 10]\n#1 was 10:00:00.12301030000\n[one] 00 01 00 00 00 03\n[two] "
+        "01 83 02\n",
         "> 2024/01/01 10:00:00.1  length=8\n 01 06 00 01 00 03 98 0b\n<01><06><00>\n> 0x1 zz\n"}) {
     all.push_back(seed{}.put(0, 0, 0, 0, 0, 2, 0).raw(bytes_of(text)));
   }
