@@ -10,6 +10,7 @@
 #include <string_view>
 #include <system_error>
 
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/core/detail/visibility.hpp>
 #include <comodbus/core/errc.hpp>
 
@@ -121,14 +122,14 @@ COMODBUS_VISIBLE inline const std::error_category& error_category() noexcept {
 }
 
 /// Lets an `errc` convert to a `std::error_code`. `errc::ok` becomes the empty code.
-inline std::error_code make_error_code(errc code) noexcept {
+COMODBUS_NOINLINE inline std::error_code make_error_code(errc code) noexcept {
   if (code == errc::ok) return {};
   return {static_cast<int>(code), error_category()};
 }
 
 /// The `errc` that `code` was made from, even if it was made in another shared library. It gives
 /// `errc::ok` for the empty code, and nothing for an error of another category.
-inline std::optional<errc> errc_of(std::error_code code) noexcept {
+COMODBUS_NOINLINE inline std::optional<errc> errc_of(std::error_code code) noexcept {
   if (!code) return errc::ok;
   const bool fits = code.value() > 0 && code.value() <= (std::numeric_limits<std::uint16_t>::max)();
   if (!fits || !detail::gives_answer(code.category(), detail::category_answer::modbus)) {

@@ -6,6 +6,7 @@
 #include <variant>
 
 #include <comodbus/core/bytes.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/core/time.hpp>
 #include <comodbus/protocol/ascii_framer.hpp>
 #include <comodbus/protocol/detail/framing/echo_filter.hpp>
@@ -88,14 +89,14 @@ class frame_reader {
   }
 
   /// The bytes that `next` has taken and not yet returned.
-  bytes_view pending() const noexcept {
+  COMODBUS_NOINLINE bytes_view pending() const noexcept {
     if (const auto* mbap = std::get_if<mbap_framer>(&framer_)) return mbap->pending();
     return with_timed_framer(framer_, [](const auto& framer) { return framer.pending(); });
   }
 
   /// Gives up on the pending bytes and returns them as one piece. Returns nothing if there are
   /// none.
-  std::optional<frame> flush() noexcept {
+  COMODBUS_NOINLINE std::optional<frame> flush() noexcept {
     if (auto* mbap = std::get_if<mbap_framer>(&framer_)) return mbap->flush();
     return with_timed_framer(framer_, [](auto& framer) { return framer.flush(); });
   }
@@ -141,7 +142,7 @@ class frame_reader {
   }
 
   /// The end of a packet counts as a silence, after which nothing stays pending.
-  std::optional<frame> end_packet() noexcept {
+  COMODBUS_NOINLINE std::optional<frame> end_packet() noexcept {
     return with_timed_framer(framer_, [](auto& framer) {
       bytes_view nothing;
       const auto piece = framer.next(nothing, framer.deadline());

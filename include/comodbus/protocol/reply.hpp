@@ -5,6 +5,7 @@
 #include <cstdint>
 
 #include <comodbus/core/bytes.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/core/errc.hpp>
 #include <comodbus/protocol/diagnostics.hpp>
 #include <comodbus/protocol/file_records.hpp>
@@ -83,10 +84,7 @@ constexpr errc check_open_reply(bytes_view request, bytes_view reply) noexcept {
   return sound ? errc::ok : errc::malformed_reply;
 }
 
-#if defined(__GNUC__)
-[[gnu::noinline]]
-#endif
-constexpr errc check_any_reply(bytes_view request, bytes_view reply) noexcept {
+COMODBUS_NOINLINE constexpr errc check_any_reply(bytes_view request, bytes_view reply) noexcept {
   using enum function_code;
   if (const errc fault = check_function(request, reply); fault != errc::ok) return fault;
   const pdu_shape shape = request_shape(request);

@@ -7,6 +7,7 @@
 #include <optional>
 
 #include <comodbus/core/bytes.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/core/time.hpp>
 #include <comodbus/protocol/crc.hpp>
 #include <comodbus/protocol/detail/framing/frame_store.hpp>
@@ -20,12 +21,12 @@ namespace detail {
 inline constexpr std::size_t shortest_rtu_frame = 4;
 
 /// Whether the last two bytes of `wire` are the CRC of the others, but high byte first.
-constexpr bool ends_in_swapped_crc(bytes_view wire) noexcept {
+COMODBUS_NOINLINE constexpr bool ends_in_swapped_crc(bytes_view wire) noexcept {
   const std::size_t crc_at = wire.size() - 2;
   return crc16(wire.first(crc_at)) == load_word(wire, crc_at);
 }
 
-constexpr bool ends_in_crc(bytes_view wire, framing_leniency leniency) noexcept {
+COMODBUS_NOINLINE constexpr bool ends_in_crc(bytes_view wire, framing_leniency leniency) noexcept {
   return crc16(wire) == 0 || (leniency.ignore_crc_order && ends_in_swapped_crc(wire));
 }
 
@@ -99,13 +100,13 @@ class rtu_framer {
   }
 
   /// Whether a frame seems to have begun and not yet ended.
-  bool mid_frame() const noexcept {
+  COMODBUS_NOINLINE bool mid_frame() const noexcept {
     return deadline() != never && store_.size() > 1 && measure_at(0, false).may_grow;
   }
 
   /// Gives up on the pending bytes and returns them as one piece. Returns nothing if there are
   /// none.
-  std::optional<frame> flush() noexcept {
+  COMODBUS_NOINLINE std::optional<frame> flush() noexcept {
     out_of_step_ = false;
     if (store_.empty()) return std::nullopt;
     return detail::rtu_waste(hand_out(store_.size()));
@@ -149,7 +150,8 @@ class rtu_framer {
   /// Before a frame's data begins, nothing can be embedded.
   std::size_t header_size() const noexcept { return expected_.serving_ ? 2 : 3; }
 
-  std::optional<frame> next_from_store(bytes_view& input, time_point now) noexcept {
+  COMODBUS_NOINLINE std::optional<frame> next_from_store(bytes_view& input,
+                                                         time_point now) noexcept {
     while (!input.empty()) {
       if (store_.full()) {
         if (auto found = next_in_step(false)) return found;
@@ -217,7 +219,7 @@ class rtu_framer {
            (!expected_.serving_ && std::all_of(tail.begin(), tail.end(), is_zero));
   }
 
-  bytes_view hand_out(std::size_t count) noexcept {
+  COMODBUS_NOINLINE bytes_view hand_out(std::size_t count) noexcept {
     pauses_ >>= count;
     return store_.hand_out(count);
   }

@@ -10,6 +10,7 @@
 #include <variant>
 
 #include <comodbus/core/bytes.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/core/error_code.hpp>
 #include <comodbus/core/explanation.hpp>
 #include <comodbus/core/time.hpp>
@@ -118,7 +119,7 @@ class transaction_table {
 
   /// Closes the table for good. Calls that had been sent fail with `errc::abandoned`. All others,
   /// and any that are submitted later, fail with `errc::closed`.
-  void close() noexcept {
+  COMODBUS_NOINLINE void close() noexcept {
     while (abandon([](const transaction&) { return true; })) {
     }
     with(matcher_, [&](auto& matcher) {
@@ -166,7 +167,7 @@ class transaction_table {
   ///
   /// Both calls are optional. Without them, a frame is taken to have left after its time on the
   /// wire.
-  void transmission_pending() noexcept {
+  COMODBUS_NOINLINE void transmission_pending() noexcept {
     transmitting_ = true;
     with(matcher_, [&](auto& matcher) {
       matcher.transmission_pending();
@@ -413,7 +414,7 @@ class transaction_table {
       pacer_.rest(judged.unit, detail::after(now, busy_delay_));
   }
 
-  void expire_flight(time_point now) {
+  COMODBUS_NOINLINE void expire_flight(time_point now) {
     const auto judged =
         with(matcher_, [&](auto& matcher) { return matcher.expire(reader_, link_, now); });
     carry_out(judged, now);
@@ -442,7 +443,7 @@ class transaction_table {
   }
 
   /// Loses the link on the table's own decision, which the program has yet to be told.
-  void drop_link(std::error_code cause, errc fault, time_point now) noexcept {
+  COMODBUS_NOINLINE void drop_link(std::error_code cause, errc fault, time_point now) noexcept {
     lose_link(cause, fault, now);
     must_abort_ = true;
   }

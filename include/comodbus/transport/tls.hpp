@@ -9,6 +9,7 @@
 #include <utility>
 
 #include <comodbus/transport/detail/asio/execution.hpp>
+#include <comodbus/transport/detail/sharing.hpp>
 #include <comodbus/transport/detail/tcp_channel.hpp>
 #include <comodbus/transport/detail/tcp_listener.hpp>
 #include <comodbus/transport/detail/tls_channel.hpp>
@@ -20,23 +21,22 @@ namespace comodbus::detail {
 
 inline connector connect_tls(const tls_endpoint& where) {
   if (where.host.empty()) throw std::system_error{errc::invalid_url};
-  const auto host = std::make_shared<remote_host>(where.host, where.port);
+  const auto host = share_new<remote_host>(where.host, where.port);
   const auto context = std::make_shared<tls_context>(where, tls_side::client);
-  return {{}, [host, context](const asio::any_io_executor& on) -> std::shared_ptr<channel> {
-            return std::make_shared<tls_channel>(on, std::make_shared<tcp_channel>(on, host),
-                                                 context, host->name());
+  return {{}, [host, context](const asio::any_io_executor& on) {
+            return share_new<channel, tls_channel>(on, share_new<channel, tcp_channel>(on, host),
+                                                   context, host->name());
           }};
 }
 
 inline result<std::shared_ptr<listener>> listen_tls(const asio::any_io_executor& executor,
                                                     const tls_endpoint& where) try {
   const auto context = std::make_shared<tls_context>(where, tls_side::server);
-  const auto secure = [executor,
-                       context](std::shared_ptr<channel> plain) -> std::shared_ptr<channel> {
-    return std::make_shared<tls_channel>(executor, std::move(plain), context);
+  const auto secure = [executor, context](std::shared_ptr<channel> plain) {
+    return share_new<channel, tls_channel>(executor, std::move(plain), context);
   };
-  return listening(std::make_shared<tcp_listener>(executor, framing::mbap, secure), "tls",
-                   where.host, where.port);
+  return listening(share_new<tcp_listener>(executor, framing::mbap, secure), "tls", where.host,
+                   where.port);
 } catch (const std::system_error& unusable) {
   return unusable.code();
 }

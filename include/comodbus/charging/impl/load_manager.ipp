@@ -19,6 +19,7 @@
 #include <comodbus/charging/detail/site/site_view.hpp>
 #include <comodbus/charging/load_manager.hpp>
 #include <comodbus/core/detail/false_warnings.hpp>
+#include <comodbus/transport/detail/sharing.hpp>
 
 COMODBUS_BEGIN_FALSE_FRAME_WARNING
 
@@ -161,7 +162,7 @@ void load_manager::set_cap(std::string_view name, std::optional<double> amps) {
 }
 
 void load_manager::on_event(site_event_hook hook) {
-  site_->hook = hook ? std::make_shared<const site_event_hook>(std::move(hook)) : nullptr;
+  site_->hook = detail::share_hook(std::move(hook));
 }
 
 asio::awaitable<site_report> load_manager::check() {

@@ -10,6 +10,7 @@
 #include <utility>
 
 #include <comodbus/client/detail/pending_call.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/protocol/counters.hpp>
 #include <comodbus/protocol/link_state.hpp>
 #include <comodbus/transport/channel.hpp>
@@ -44,15 +45,14 @@ class client_core final : public std::enable_shared_from_this<client_core>,
                           shutdown_service::watcher {
  public:
   /// The keys of `way` replace the `options` of their names.
-  COMODBUS_DECL static std::shared_ptr<client_core> make(const asio::any_io_executor& executor,
-                                                         const connector& way,
-                                                         const client_options& options);
+  COMODBUS_NOINLINE COMODBUS_DECL static std::shared_ptr<client_core> make(
+      const asio::any_io_executor& executor, const connector& way, const client_options& options);
 
   COMODBUS_DECL client_core(const asio::any_io_executor& executor, const connector& way,
                             const client_options& options);
   client_core(const client_core&) = delete;
   client_core& operator=(const client_core&) = delete;
-  COMODBUS_DECL ~client_core();
+  COMODBUS_NOINLINE COMODBUS_DECL ~client_core();
 
   const asio::any_io_executor& executor() const noexcept { return executor_; }
   COMODBUS_DECL const link_profile& profile() const noexcept;
@@ -79,9 +79,9 @@ class client_core final : public std::enable_shared_from_this<client_core>,
   /// Looks at an idle link first, since it may have been closed without our noticing.
   COMODBUS_DECL link_state current_state();
 
-  COMODBUS_DECL void close();
+  COMODBUS_NOINLINE COMODBUS_DECL void close();
   /// For a client that is being destroyed: what its hooks refer to may be gone.
-  COMODBUS_DECL void close_without_hooks();
+  COMODBUS_NOINLINE COMODBUS_DECL void close_without_hooks();
 
   void on_alarm() { take_turn(); }
 
@@ -133,7 +133,7 @@ class client_core final : public std::enable_shared_from_this<client_core>,
 
   // Starting and cancelling calls
 
-  COMODBUS_DECL static cancel_flag make_cancel_flag();
+  COMODBUS_NOINLINE COMODBUS_DECL static cancel_flag make_cancel_flag();
 
   template <class Slot>
   std::uint64_t connect_cancellation(Slot slot, cancel_flag cancelled) {
@@ -180,7 +180,7 @@ class client_core final : public std::enable_shared_from_this<client_core>,
   /// could join it in one write. Within a turn it goes when the handlers have run.
   COMODBUS_DECL void send_soon();
 
-  COMODBUS_DECL void cancel(std::uint64_t ticket, asio::cancellation_type type);
+  COMODBUS_NOINLINE COMODBUS_DECL void cancel(std::uint64_t ticket, asio::cancellation_type type);
   /// Destroys the calls without running their handlers.
   COMODBUS_DECL void on_shutdown() override;
 
@@ -195,12 +195,12 @@ class client_core final : public std::enable_shared_from_this<client_core>,
 
   COMODBUS_DECL const transaction_table& table() const noexcept;
   COMODBUS_DECL bool has_news() const noexcept;
-  COMODBUS_DECL void schedule_turn();
+  COMODBUS_NOINLINE COMODBUS_DECL void schedule_turn();
   COMODBUS_DECL void take_scheduled_turn();
 
   /// Handlers run first, so that the requests they make go out in this same turn. The clock is read
   /// after them, since they may take any time.
-  COMODBUS_DECL void take_turn();
+  COMODBUS_NOINLINE COMODBUS_DECL void take_turn();
 
   COMODBUS_DECL void report_state_changes();
   COMODBUS_DECL void wait_for_events();

@@ -4,6 +4,7 @@
 #include <new>
 #include <utility>
 
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/transport/detail/asio/execution.hpp>
 #include <comodbus/transport/detail/compilation.hpp>
 
@@ -30,19 +31,19 @@ class errand {
 
   COMODBUS_DECL errand(errand&& other) noexcept;
   errand& operator=(errand&&) = delete;
-  COMODBUS_DECL ~errand();
+  COMODBUS_NOINLINE COMODBUS_DECL ~errand();
 
   /// Runs the function. Call it once at most.
   void operator()() { finish_(*this, ending::run); }
 
   /// Has `executor` run it: at once if that is allowed from here, and otherwise soon.
-  COMODBUS_DECL void dispatch_to(const asio::any_io_executor& executor) &&;
+  COMODBUS_NOINLINE COMODBUS_DECL void dispatch_to(const asio::any_io_executor& executor) &&;
 
  private:
   enum class ending : bool { run, drop };
 
-  COMODBUS_DECL explicit errand(std::size_t units);
-  COMODBUS_DECL void free_memory() noexcept;
+  COMODBUS_NOINLINE COMODBUS_DECL explicit errand(std::size_t units);
+  COMODBUS_NOINLINE COMODBUS_DECL void free_memory() noexcept;
 
   template <class Function>
   static void finish(errand& self, ending how) {

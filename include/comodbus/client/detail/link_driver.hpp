@@ -6,7 +6,7 @@
 #include <utility>
 #include <vector>
 
-#include <comodbus/core/detail/cold.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/protocol/link_state.hpp>
 #include <comodbus/protocol/transaction_table.hpp>
 #include <comodbus/transport/channel.hpp>
@@ -20,8 +20,8 @@ namespace comodbus::detail {
 class link_driver {
  public:
   /// `observer` is given the channel's events, and passes them back here.
-  COMODBUS_COLD link_driver(const asio::any_io_executor& executor, const connector& way,
-                            const client_options& options, channel::observer& observer)
+  COMODBUS_NOINLINE link_driver(const asio::any_io_executor& executor, const connector& way,
+                                const client_options& options, channel::observer& observer)
       : executor_{executor},
         make_channel_{way.make_channel},
         observer_{observer},
@@ -32,7 +32,7 @@ class link_driver {
 
   link_driver(const link_driver&) = delete;
   link_driver& operator=(const link_driver&) = delete;
-  ~link_driver() { close_channel(closing::gracefully); }
+  COMODBUS_NOINLINE ~link_driver() { close_channel(closing::gracefully); }
 
   transaction_table& table() noexcept { return table_; }
   const transaction_table& table() const noexcept { return table_; }
@@ -61,7 +61,7 @@ class link_driver {
     note_state(now);
   }
 
-  void received(bytes_view bytes, time_point now) {
+  COMODBUS_NOINLINE void received(bytes_view bytes, time_point now) {
     while (const auto piece = table_.receive(bytes, now)) show(direction::received, *piece, now);
     note_state(now);
   }
@@ -70,7 +70,7 @@ class link_driver {
     if (!transmitting()) table_.transmitted(now);
   }
 
-  COMODBUS_COLD void failed(std::error_code cause, channel::failure kind, time_point now) {
+  COMODBUS_NOINLINE void failed(std::error_code cause, channel::failure kind, time_point now) {
     close_channel(closing::discarding);
     if (kind == channel::failure::refused) {
       table_.link_refused(cause, now);
@@ -110,7 +110,7 @@ class link_driver {
   }
 
   /// False if the step was to wait.
-  bool take_step(time_point now) {
+  COMODBUS_NOINLINE bool take_step(time_point now) {
     using action = link_step::action;
     note_state(now);
     const link_step step = table_.next_step(now);
@@ -144,7 +144,7 @@ class link_driver {
   /// The read that was under way has ended.
   void read_ended() noexcept { read_spans_idle_time_ = false; }
 
-  COMODBUS_COLD void close(time_point now) {
+  COMODBUS_NOINLINE void close(time_point now) {
     table_.close();
     close_channel(closing::gracefully);
     while (take_step(now)) {
@@ -166,12 +166,12 @@ class link_driver {
     return true;
   }
 
-  COMODBUS_COLD void open_channel() {
+  COMODBUS_NOINLINE void open_channel() {
     channel_ = make_channel_(executor_);
     channel_->open(observer_, connect_timeout_);
   }
 
-  COMODBUS_COLD void close_channel(closing how) noexcept {
+  COMODBUS_NOINLINE void close_channel(closing how) noexcept {
     batch_.clear();
     read_ended();
     if (channel_) std::exchange(channel_, nullptr)->close(how);
@@ -193,7 +193,7 @@ class link_driver {
   }
 
   /// False if the link failed.
-  bool write(bytes_view bytes, time_point now) {
+  COMODBUS_NOINLINE bool write(bytes_view bytes, time_point now) {
     if (const auto error = channel_->send(bytes)) {
       failed(error, channel::failure::broken, now);
       return false;
@@ -206,7 +206,7 @@ class link_driver {
     if (notes_states_ && table_.state() != noted_state_) note_new_state(now);
   }
 
-  COMODBUS_COLD void note_new_state(time_point now) {
+  COMODBUS_NOINLINE void note_new_state(time_point now) {
     noted_state_ = table_.state();
     state_changes_.push_back({now, noted_state_, table_.disconnection_cause()});
   }

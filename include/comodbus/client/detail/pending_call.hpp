@@ -8,6 +8,7 @@
 
 #include <comodbus/client/detail/call_pool.hpp>
 #include <comodbus/client/detail/errand.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/protocol/transaction.hpp>
 #include <comodbus/transport/detail/asio/execution.hpp>
 
@@ -80,7 +81,7 @@ class completion {
   using executor_type = asio::associated_executor_t<Handler, asio::any_io_executor>;
 
   template <class Result>
-  void dispatch(Result&& outcome) {
+  COMODBUS_NOINLINE void dispatch(Result&& outcome) {
     const allocator_type memory = get_allocator();
     auto run = [handler = std::move(handler_), outcome = std::forward<Result>(outcome)]() mutable {
       invoke(handler, std::move(outcome));

@@ -10,6 +10,7 @@
 #include <comodbus/client/detail/client_core.hpp>
 #include <comodbus/client/detail/link_driver.hpp>
 #include <comodbus/transport/detail/callback.hpp>
+#include <comodbus/transport/detail/sharing.hpp>
 
 namespace comodbus::detail {
 
@@ -40,7 +41,7 @@ class client_core::turn_scope {
 std::shared_ptr<client_core> client_core::make(const asio::any_io_executor& executor,
                                                const connector& way,
                                                const client_options& options) {
-  return std::make_shared<client_core>(executor, way, way.keys.applied_to(options));
+  return share_new<client_core>(executor, way, way.keys.applied_to(options));
 }
 
 client_core::client_core(const asio::any_io_executor& executor, const connector& way,
@@ -67,7 +68,7 @@ void client_core::set_trace(trace_hook hook) { link_->set_trace(std::move(hook))
 
 void client_core::set_state_hook(std::function<void(const link_event&)> hook) {
   if (!hook) return remove_state_hook();
-  state_hook_ = std::make_shared<decltype(hook)>(std::move(hook));
+  state_hook_ = share_hook(std::move(hook));
   on_state_hook_changed();
 }
 

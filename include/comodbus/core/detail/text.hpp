@@ -11,6 +11,8 @@
 #include <optional>
 #include <string_view>
 
+#include <comodbus/core/detail/noinline.hpp>
+
 namespace comodbus::detail {
 
 /// The whole of `digits` as an integer that fits `T`.
@@ -24,7 +26,8 @@ std::optional<T> parse_all(std::string_view digits, int base = 10) noexcept {
 }
 
 /// Splits off what comes before the first `separator`, or all there is.
-constexpr std::string_view take_until(std::string_view& text, char separator) noexcept {
+COMODBUS_NOINLINE constexpr std::string_view take_until(std::string_view& text,
+                                                        char separator) noexcept {
   const auto head = text.substr(0, text.find(separator));
   text.remove_prefix(head.size() < text.size() ? head.size() + 1 : head.size());
   return head;

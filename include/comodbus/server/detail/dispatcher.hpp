@@ -8,6 +8,7 @@
 #include <comodbus/protocol/server_session.hpp>
 #include <comodbus/server/detail/handler_runner.hpp>
 #include <comodbus/server/detail/server_state.hpp>
+#include <comodbus/transport/detail/sharing.hpp>
 
 namespace comodbus::detail {
 
@@ -83,7 +84,7 @@ class dispatcher {
 
   void start_coroutine(const router::route_ptr& route) {
     if (running_ == runners_.size()) {
-      runners_.push_back(std::make_shared<handler_runner>(server_.executor));
+      runners_.push_back(share_new<handler_runner>(server_.executor));
       runners_.back()->launch(connection_.lock());
     }
     runners_[running_++]->run(route, session_.asked());

@@ -9,6 +9,7 @@
 #include <comodbus/protocol/handler.hpp>
 #include <comodbus/protocol/unit_set.hpp>
 #include <comodbus/server/server_options.hpp>
+#include <comodbus/transport/detail/sharing.hpp>
 
 namespace comodbus::detail {
 
@@ -34,7 +35,7 @@ class router {
       }
     }
     std::erase_if(routes_, [](const route_ptr& each) { return each->units.empty(); });
-    routes_.push_back(std::make_shared<route>(std::move(added)));
+    routes_.push_back(share_new<route>(std::move(added)));
   }
 
   route_ptr find(std::uint8_t unit) const noexcept {

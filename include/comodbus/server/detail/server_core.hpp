@@ -13,6 +13,7 @@
 #include <comodbus/server/detail/allow_list.hpp>
 #include <comodbus/server/detail/connection.hpp>
 #include <comodbus/server/detail/descriptor_limit.hpp>
+#include <comodbus/transport/detail/sharing.hpp>
 #include <comodbus/transport/detail/shutdown_service.hpp>
 #include <comodbus/transport/timer.hpp>
 #include <comodbus/transport/url_keys.hpp>
@@ -24,7 +25,7 @@ class server_core final : public std::enable_shared_from_this<server_core>,
                           shutdown_service::watcher {
  public:
   server_core(const asio::any_io_executor& executor, server_options options)
-      : state{std::make_shared<server_state>(server_state{executor, std::move(options)})},
+      : state{share_new<server_state>(server_state{executor, std::move(options)})},
         allowed_{state->options.allow} {
     // Asio shuts the newest service down first. Making a timer starts the service that holds the
     // handlers' operations, so that we hear of the end before those are destroyed.
@@ -148,8 +149,7 @@ class server_core final : public std::enable_shared_from_this<server_core>,
       if (closed_) return refuse(*link, close_reason::server_closed);
     }
     ++state->counters.accepted_connections;
-    auto made =
-        std::make_shared<connection>(state, std::move(link), profile, from.options, ++last_id_);
+    auto made = share_new<connection>(state, std::move(link), profile, from.options, ++last_id_);
     const auto place = connections_.insert(connections_.end(), {made, has_socket, is_udp_sender});
     if (has_socket) ++sockets_;
     state->counters.connections = connections_.size();

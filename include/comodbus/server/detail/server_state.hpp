@@ -2,7 +2,6 @@
 
 #include <cstdint>
 #include <memory>
-#include <utility>
 
 #include <comodbus/core/static_vector.hpp>
 #include <comodbus/server/connection_event.hpp>
@@ -12,13 +11,6 @@
 #include <comodbus/transport/trace.hpp>
 
 namespace comodbus::detail {
-
-/// Holds a hook that may replace itself while it runs: whoever calls it shares it meanwhile. An
-/// empty hook gives null.
-template <class Hook>
-std::shared_ptr<Hook> share_hook(Hook hook) {
-  return hook ? std::make_shared<Hook>(std::move(hook)) : nullptr;
-}
 
 /// What a server's connections share. It lives as long as any of them.
 struct server_state {

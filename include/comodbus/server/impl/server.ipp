@@ -7,11 +7,12 @@
 #include <comodbus/core/detail/require.hpp>
 #include <comodbus/server/detail/server_core.hpp>
 #include <comodbus/server/server.hpp>
+#include <comodbus/transport/detail/sharing.hpp>
 
 namespace comodbus {
 
 server::server(const detail::executor_argument& on, server_options options)
-    : core_{std::make_shared<detail::server_core>(on.executor, std::move(options))} {}
+    : core_{detail::share_new<detail::server_core>(on.executor, std::move(options))} {}
 
 server::~server() {
   if (core_) core_->state->hooks_disabled = true;

@@ -5,7 +5,7 @@
 #include <memory>
 #include <system_error>
 
-#include <comodbus/core/detail/cold.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/transport/detail/asio/execution.hpp>
 #include <comodbus/transport/detail/callback.hpp>
 #include <comodbus/transport/detail/name_lookup.hpp>
@@ -25,14 +25,16 @@ class address_wait {
     ~owner() = default;
   };
 
-  COMODBUS_COLD explicit address_wait(const asio::any_io_executor& executor) : timer_{executor} {}
+  COMODBUS_NOINLINE explicit address_wait(const asio::any_io_executor& executor)
+      : timer_{executor} {}
   address_wait(const address_wait&) = delete;
   address_wait& operator=(const address_wait&) = delete;
-  COMODBUS_COLD ~address_wait() = default;
+  COMODBUS_NOINLINE ~address_wait() = default;
 
   /// Calls `to.on_addresses` once, later, unless it is cancelled. Until then it holds `keep`, which
   /// must keep this object, `host` and `to` alive.
-  COMODBUS_COLD void start(remote_host& host, owner& to, const std::shared_ptr<const void>& keep) {
+  COMODBUS_NOINLINE void start(remote_host& host, owner& to,
+                               const std::shared_ptr<const void>& keep) {
     host_ = &host;
     owner_ = &to;
     keep_ = keep;
@@ -40,7 +42,7 @@ class address_wait {
   }
 
   /// For good. It leaves no work on the executor, however long the lookup goes on.
-  COMODBUS_COLD void cancel() noexcept {
+  COMODBUS_NOINLINE void cancel() noexcept {
     cancelled_ = true;
     timer_.cancel();
   }
@@ -54,7 +56,7 @@ class address_wait {
 
   callback next_check() { return callback::to<&address_wait::check>(*this, keep_.lock()); }
 
-  COMODBUS_COLD void check() {
+  COMODBUS_NOINLINE void check() {
     if (cancelled_) return;
     if (host_->poll_addresses(answer_)) return owner_->on_addresses(answer_.error);
     timer_.expires_after(pause_);

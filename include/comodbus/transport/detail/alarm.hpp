@@ -4,6 +4,7 @@
 #include <memory>
 #include <utility>
 
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/core/time.hpp>
 #include <comodbus/transport/detail/asio/execution.hpp>
 #include <comodbus/transport/detail/callback.hpp>
@@ -34,7 +35,7 @@ class alarm {
   }
 
  private:
-  void set(time_point deadline, Owner& owner) {
+  COMODBUS_NOINLINE void set(time_point deadline, Owner& owner) {
     set_for_ = deadline;
     owner_ = &owner;
     timer_.wait_until(

@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/core/time.hpp>
 #include <comodbus/transport/detail/asio/execution.hpp>
 #include <comodbus/transport/detail/callback.hpp>
@@ -14,7 +15,7 @@ namespace comodbus::detail {
 /// makes it far cheaper to compile.
 class callback_timer {
  public:
-  COMODBUS_DECL explicit callback_timer(const asio::any_io_executor& executor);
+  COMODBUS_NOINLINE COMODBUS_DECL explicit callback_timer(const asio::any_io_executor& executor);
   callback_timer(const callback_timer&) = delete;
   callback_timer& operator=(const callback_timer&) = delete;
   COMODBUS_DECL ~callback_timer();
@@ -23,8 +24,8 @@ class callback_timer {
 
   /// Calls `done` at `deadline`, or sooner if the wait is cancelled or replaced. `done` must keep
   /// this object alive.
-  COMODBUS_DECL void wait_until(time_point deadline, callback done);
-  COMODBUS_DECL void cancel();
+  COMODBUS_NOINLINE COMODBUS_DECL void wait_until(time_point deadline, callback done);
+  COMODBUS_NOINLINE COMODBUS_DECL void cancel();
 
  private:
   class sleeper;

@@ -13,7 +13,7 @@
 #include <utility>
 
 #include <comodbus/core/bytes.hpp>
-#include <comodbus/core/detail/cold.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/core/detail/platform.hpp>
 #include <comodbus/transport/detail/asio/ports.hpp>
 #include <comodbus/transport/detail/callback.hpp>
@@ -28,13 +28,14 @@ class descriptor {
  public:
   enum class kind : std::uint8_t { port, socket };
 
-  COMODBUS_COLD explicit descriptor(const asio::any_io_executor& executor) : stream_{executor} {}
+  COMODBUS_NOINLINE explicit descriptor(const asio::any_io_executor& executor)
+      : stream_{executor} {}
   descriptor(const descriptor&) = delete;
   descriptor& operator=(const descriptor&) = delete;
-  COMODBUS_COLD ~descriptor() = default;
+  COMODBUS_NOINLINE ~descriptor() = default;
 
   /// Takes over `handle`, which must be non-blocking. After a failure it is closed.
-  COMODBUS_COLD std::error_code adopt(int handle, kind what) noexcept {
+  COMODBUS_NOINLINE std::error_code adopt(int handle, kind what) noexcept {
     kind_ = what;
     asio_error error;
     stream_.assign(handle, error);
@@ -47,13 +48,13 @@ class descriptor {
   bool is_open() const noexcept { return stream_.is_open(); }
 
   /// A read of no bytes gives `connection_reset`, as it does in `read_later`.
-  transfer read_now(std::span<std::uint8_t> into) noexcept {
+  COMODBUS_NOINLINE transfer read_now(std::span<std::uint8_t> into) noexcept {
     const ssize_t size = ::read(native_handle(), into.data(), into.size());
     if (size == 0) return {.error = std::make_error_code(std::errc::connection_reset)};
     return transfer_of(size);
   }
 
-  transfer write_now(bytes_view bytes) noexcept {
+  COMODBUS_NOINLINE transfer write_now(bytes_view bytes) noexcept {
 #if COMODBUS_LINUX
     // `write` would raise SIGPIPE if the peer has gone.
     if (kind_ == kind::socket) {
@@ -64,7 +65,7 @@ class descriptor {
   }
 
   /// Calls `done` once some bytes were read into `into`, which must live until then.
-  void read_later(std::span<std::uint8_t> into, callback done) {
+  COMODBUS_NOINLINE void read_later(std::span<std::uint8_t> into, callback done) {
     stream_.async_read_some(asio::buffer(into.data(), into.size()), std::move(done));
   }
 
@@ -75,7 +76,7 @@ class descriptor {
 
   /// Calls `done` once there is room to write or an attempt to connect has ended, or perhaps
   /// sooner.
-  void wait_for_room(callback done) {
+  COMODBUS_NOINLINE void wait_for_room(callback done) {
     stream_.async_wait(asio::posix::descriptor_base::wait_write, std::move(done));
   }
 
@@ -85,12 +86,12 @@ class descriptor {
   }
 
   /// Ends the operations that are under way.
-  void cancel() noexcept {
+  COMODBUS_NOINLINE void cancel() noexcept {
     asio_error ignored;
     stream_.cancel(ignored);
   }
 
-  COMODBUS_COLD void close() noexcept {
+  COMODBUS_NOINLINE void close() noexcept {
     asio_error ignored;
     stream_.close(ignored);
   }

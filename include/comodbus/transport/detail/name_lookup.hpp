@@ -11,12 +11,13 @@
 #include <string>
 #include <system_error>
 #include <thread>
-#include <vector>
 
-#include <comodbus/core/detail/cold.hpp>
+#include <comodbus/core/detail/noinline.hpp>
+#include <comodbus/core/static_vector.hpp>
 #include <comodbus/core/time.hpp>
 #include <comodbus/transport/detail/asio/execution.hpp>
 #include <comodbus/transport/detail/asio/sockets.hpp>
+#include <comodbus/transport/detail/sharing.hpp>
 #include <comodbus/transport/detail/system_errors.hpp>
 
 #if !defined(_WIN32)
@@ -27,10 +28,10 @@
 
 namespace comodbus::detail {
 
-using address_list = std::vector<asio::ip::address>;
-
 /// A client may dial this many addresses of one host at once, each with a socket of its own.
 inline constexpr std::size_t most_addresses = 32;
+
+using address_list = static_vector<asio::ip::address, most_addresses>;
 
 /// An error, or at least one address. None comes twice.
 struct lookup_answer {
@@ -39,7 +40,7 @@ struct lookup_answer {
 };
 
 /// If `name` is an IP address, this adds it to `found` and gives true.
-COMODBUS_COLD inline bool read_literal_address(const std::string& name, lookup_answer& found) {
+COMODBUS_NOINLINE inline bool read_literal_address(const std::string& name, lookup_answer& found) {
   asio_error is_a_name;
   const auto literal = asio::ip::make_address(name.c_str(), is_a_name);
   if (!is_a_name) found.addresses.push_back(literal);
@@ -47,7 +48,7 @@ COMODBUS_COLD inline bool read_literal_address(const std::string& name, lookup_a
 }
 
 /// The error that Asio's resolver would give for this result of `getaddrinfo`.
-COMODBUS_COLD inline std::error_code lookup_error(int returned) noexcept {
+COMODBUS_NOINLINE inline std::error_code lookup_error(int returned) noexcept {
 #if defined(EAI_SYSTEM)
   if (returned == EAI_SYSTEM && errno != 0) return last_system_error();
 #endif
@@ -60,7 +61,7 @@ COMODBUS_COLD inline std::error_code lookup_error(int returned) noexcept {
 
 /// Asks the system for the addresses of `name`, and blocks until it answers. IPv4 comes first,
 /// because devices seldom speak IPv6.
-COMODBUS_COLD inline lookup_answer look_up(const std::string& name) {
+COMODBUS_NOINLINE inline lookup_answer look_up(const std::string& name) {
   lookup_answer found;
   if (read_literal_address(name, found)) return found;
   addrinfo hints{};
@@ -77,7 +78,7 @@ COMODBUS_COLD inline lookup_answer look_up(const std::string& name) {
   address_list& addresses = found.addresses;
   for (const int family : {AF_INET, AF_INET6}) {
     for (const addrinfo* entry = first; entry != nullptr; entry = entry->ai_next) {
-      if (entry->ai_family != family || addresses.size() == most_addresses) continue;
+      if (entry->ai_family != family || addresses.room() == 0) continue;
       socket_address place;
       std::memcpy(place.data(), entry->ai_addr,
                   std::min<std::size_t>(entry->ai_addrlen, place.capacity()));
@@ -98,8 +99,8 @@ COMODBUS_COLD inline lookup_answer look_up(const std::string& name) {
 class background_lookup {
  public:
   /// Throws `std::system_error` if no thread can be started.
-  COMODBUS_COLD static std::shared_ptr<const background_lookup> start(const std::string& name) {
-    const auto lookup = std::make_shared<background_lookup>();
+  COMODBUS_NOINLINE static std::shared_ptr<const background_lookup> start(const std::string& name) {
+    const auto lookup = share_new<background_lookup>();
     lookup->name_ = name;
     std::thread{[lookup] { lookup->run(); }}.detach();
     return lookup;
@@ -112,7 +113,7 @@ class background_lookup {
   duration age() const noexcept { return std::chrono::steady_clock::now() - ended_at_; }
 
  private:
-  COMODBUS_COLD void run() noexcept {
+  COMODBUS_NOINLINE void run() noexcept {
 #if !defined(_WIN32)
     // Signals are meant for the program's own threads.
     sigset_t all;

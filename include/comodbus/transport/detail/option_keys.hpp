@@ -7,7 +7,7 @@
 #include <string_view>
 #include <type_traits>
 
-#include <comodbus/core/detail/cold.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/protocol/client_options.hpp>
 #include <comodbus/transport/detail/url_query.hpp>
 
@@ -91,7 +91,8 @@ inline constexpr option_key option_keys[] = {
 };
 
 /// The value that `query` has for `key`, if it has a valid one.
-COMODBUS_COLD inline std::optional<key_value> read_value(url_query& query, const option_key& key) {
+COMODBUS_NOINLINE inline std::optional<key_value> read_value(url_query& query,
+                                                             const option_key& key) {
   switch (key.kind) {
     case key_kind::flag: return query.flag(key.name);
     case key_kind::count: return query.number(key.name, key.min, key.max);

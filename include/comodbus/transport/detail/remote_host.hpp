@@ -11,7 +11,7 @@
 #include <system_error>
 #include <utility>
 
-#include <comodbus/core/detail/cold.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/transport/detail/asio/sockets.hpp>
 #include <comodbus/transport/detail/name_lookup.hpp>
 
@@ -31,7 +31,7 @@ class remote_host {
   /// starts, is under way. A lookup outlives an attempt that gives up on it and serves the next. So
   /// there is never more than one, and a host is reached even if its lookup outlasts
   /// `connect_timeout`.
-  COMODBUS_COLD bool poll_addresses(lookup_answer& found) {
+  COMODBUS_NOINLINE bool poll_addresses(lookup_answer& found) {
     if (read_literal_address(name_, found)) return true;
     const std::lock_guard lock{mutex_};
     if (lookup_) {
@@ -52,7 +52,7 @@ class remote_host {
   }
 
   /// Makes the next attempt begin with `addresses[index]`, which has worked.
-  COMODBUS_COLD void stay_with(const address_list& addresses, std::size_t index) noexcept {
+  COMODBUS_NOINLINE void stay_with(const address_list& addresses, std::size_t index) noexcept {
     const std::lock_guard lock{mutex_};
     first_to_try_ = addresses[index];
   }

@@ -8,7 +8,7 @@
 #include <thread>
 #include <utility>
 
-#include <comodbus/core/detail/cold.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/protocol/frame.hpp>
 #include <comodbus/transport/detail/alarm.hpp>
 #include <comodbus/transport/detail/asio/execution.hpp>
@@ -28,7 +28,8 @@ namespace comodbus::detail {
 /// bit has left, and switches an RS-485 driver around it if that is this program's job.
 class serial_channel final : public stream_channel<serial_stream> {
  public:
-  COMODBUS_COLD serial_channel(const asio::any_io_executor& executor, const serial_endpoint& where)
+  COMODBUS_NOINLINE serial_channel(const asio::any_io_executor& executor,
+                                   const serial_endpoint& where)
       : stream_channel{server_input_size, std::make_unique<serial_stream>(executor)},
         where_{where},
         timing_{timing_of(where_.line)},
@@ -38,13 +39,13 @@ class serial_channel final : public stream_channel<serial_stream> {
     }
   }
 
-  COMODBUS_COLD ~serial_channel() override { release_port(); }
+  COMODBUS_NOINLINE ~serial_channel() override { release_port(); }
 
   /// For a pseudo-terminal, whose end is open already.
   serial_stream& port() noexcept { return *stream_; }
 
   /// Opens the port now, unless it is open.
-  COMODBUS_COLD std::error_code open_port() {
+  COMODBUS_NOINLINE std::error_code open_port() {
     if (stream_->is_open()) return {};
     const auto& line = where_.line;
     const bool fits_a_character =
@@ -130,18 +131,18 @@ class serial_channel final : public stream_channel<serial_stream> {
     return error;
   }
 
-  COMODBUS_COLD void start() override {
+  COMODBUS_NOINLINE void start() override {
     post_callback(stream_->executor(),
                   callback::to<&serial_channel::finish_opening>(*this, shared_from_this()));
   }
 
-  COMODBUS_COLD void finish_opening() {
+  COMODBUS_NOINLINE void finish_opening() {
     if (closed()) return;
     if (const auto error = open_port()) return report_failure(error);
     report_open();
   }
 
-  COMODBUS_COLD void stop(closing how) noexcept override {
+  COMODBUS_NOINLINE void stop(closing how) noexcept override {
     alarm_.cancel();
     if (how == closing::gracefully) {
       finish_frame();
@@ -154,7 +155,7 @@ class serial_channel final : public stream_channel<serial_stream> {
 
   /// Blocks until the bytes that the system has are out, as closing the port would. Switching the
   /// driver off or restoring the baud rate any sooner would cut them short.
-  COMODBUS_COLD void finish_frame() noexcept {
+  COMODBUS_NOINLINE void finish_frame() noexcept {
     if (phase_ != phase::in_frame && phase_ != phase::after_frame) return;
     std::this_thread::sleep_for(due_ - alarm_.now());
     if (phase_ == phase::after_frame) return;
@@ -166,7 +167,7 @@ class serial_channel final : public stream_channel<serial_stream> {
     std::this_thread::sleep_for(where_.rs485.delay_after);
   }
 
-  COMODBUS_COLD void release_port() noexcept {
+  COMODBUS_NOINLINE void release_port() noexcept {
     if (phase_ != phase::idle) switch_driver(false);
     enter(phase::idle, never);
     claim_.give_back(*stream_);

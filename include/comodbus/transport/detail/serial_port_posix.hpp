@@ -15,7 +15,7 @@
 #include <string_view>
 #include <system_error>
 
-#include <comodbus/core/detail/cold.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/core/error_code.hpp>
 #include <comodbus/transport/detail/descriptor.hpp>
 #include <comodbus/transport/detail/system_errors.hpp>
@@ -41,7 +41,7 @@ inline bool is_pseudo_terminal(int port) noexcept {
 }
 
 /// Raw mode with the given rate and character format. A pseudo-terminal has no format to set.
-COMODBUS_COLD inline bool set_line(int port, line_settings line) noexcept {
+COMODBUS_NOINLINE inline bool set_line(int port, line_settings line) noexcept {
   if (is_pseudo_terminal(port)) {
     line.data_bits = 8;
     line.parity = parity::none;
@@ -74,7 +74,7 @@ inline void discard_output(serial_stream& port) noexcept {
 class port_claim {
  public:
   /// Opens `port`, raw and with nothing old in it. After a failure it is given back and closed.
-  COMODBUS_COLD std::error_code open(serial_stream& port, const serial_endpoint& where) {
+  COMODBUS_NOINLINE std::error_code open(serial_stream& port, const serial_endpoint& where) {
     const int handle = ::open(where.device.c_str(), O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
     if (handle < 0) return errno == EBUSY ? make_error_code(errc::port_busy) : last_system_error();
     if (const auto error = lock(handle)) {
@@ -94,7 +94,7 @@ class port_claim {
   bool has_wire() const noexcept { return has_wire_; }
 
   /// Undoes what `open` did to the port's settings. It is for the caller to close the port.
-  COMODBUS_COLD void give_back(serial_stream& port) noexcept {
+  COMODBUS_NOINLINE void give_back(serial_stream& port) noexcept {
     if (!earlier_) return;
     const int handle = port.native_handle();
     earlier_->mode.set_on(handle);

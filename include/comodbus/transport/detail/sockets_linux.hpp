@@ -16,7 +16,7 @@
 #include <system_error>
 #include <utility>
 
-#include <comodbus/core/detail/cold.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/transport/detail/asio/sockets.hpp>
 #include <comodbus/transport/detail/callback.hpp>
 #include <comodbus/transport/detail/descriptor.hpp>
@@ -39,8 +39,8 @@ void set_socket_option(descriptor& socket, int level, int name, const Value& val
   ::setsockopt(socket.native_handle(), level, name, &value, sizeof value);
 }
 
-COMODBUS_COLD inline std::error_code open_socket(descriptor& socket, int type,
-                                                 const socket_address& address) noexcept {
+COMODBUS_NOINLINE inline std::error_code open_socket(descriptor& socket, int type,
+                                                     const socket_address& address) noexcept {
   const int handle = ::socket(address.data()->sa_family, type | new_socket_flags, 0);
   if (handle < 0) return last_system_error();
   return socket.adopt(handle, descriptor::kind::socket);
@@ -74,8 +74,8 @@ inline socket_address remote_address(tcp_socket& socket) noexcept {
 
 /// Opens `socket` and starts to connect it. Unless that fails at once, `done` is called later, and
 /// should pass its error to `dial_outcome`.
-COMODBUS_COLD inline std::error_code dial(tcp_socket& socket, const socket_address& remote,
-                                          callback done) {
+COMODBUS_NOINLINE inline std::error_code dial(tcp_socket& socket, const socket_address& remote,
+                                              callback done) {
   if (const auto error = open_socket(socket, SOCK_STREAM, remote)) return error;
   const auto error = connect_socket(socket, remote);
   if (error && error.value() != EINPROGRESS) return error;
@@ -85,8 +85,8 @@ COMODBUS_COLD inline std::error_code dial(tcp_socket& socket, const socket_addre
 
 /// How the attempt ended. `operation_in_progress` means that it has not: Asio watches a socket from
 /// the moment it is opened, and another thread may have seen it as ready before `connect`.
-COMODBUS_COLD inline std::error_code dial_outcome(tcp_socket& socket,
-                                                  std::error_code reported) noexcept {
+COMODBUS_NOINLINE inline std::error_code dial_outcome(tcp_socket& socket,
+                                                      std::error_code reported) noexcept {
   if (reported) return reported;
   int error = 0;
   socklen_t size = sizeof error;
@@ -96,7 +96,7 @@ COMODBUS_COLD inline std::error_code dial_outcome(tcp_socket& socket,
 }
 
 /// No Nagle delay, and a peer that vanished is noticed within about a minute.
-COMODBUS_COLD inline void tune_connection(tcp_socket& socket) noexcept {
+COMODBUS_NOINLINE inline void tune_connection(tcp_socket& socket) noexcept {
   constexpr int on = 1;
   constexpr int seconds_before_probing = 30;
   constexpr int seconds_between_probes = 10;
@@ -113,8 +113,8 @@ inline void reset_on_close(tcp_socket& socket) noexcept {
   set_socket_option(socket, SOL_SOCKET, SO_LINGER, ::linger{1, 0});
 }
 
-COMODBUS_COLD inline std::error_code listen_on(tcp_acceptor& acceptor,
-                                               const socket_address& local) noexcept {
+COMODBUS_NOINLINE inline std::error_code listen_on(tcp_acceptor& acceptor,
+                                                   const socket_address& local) noexcept {
   if (const auto error = open_socket(acceptor, SOCK_STREAM, local)) return error;
   // A server that restarts gets its port back at once.
   set_socket_option(acceptor, SOL_SOCKET, SO_REUSEADDR, 1);
@@ -135,14 +135,14 @@ inline std::error_code take_client(tcp_acceptor& acceptor, tcp_socket& client) n
   return last_system_error();
 }
 
-COMODBUS_COLD inline std::error_code connect_udp(udp_socket& socket,
-                                                 const socket_address& remote) noexcept {
+COMODBUS_NOINLINE inline std::error_code connect_udp(udp_socket& socket,
+                                                     const socket_address& remote) noexcept {
   if (const auto error = open_socket(socket, SOCK_DGRAM, remote)) return error;
   return connect_socket(socket, remote);
 }
 
-COMODBUS_COLD inline std::error_code bind_udp(udp_socket& socket,
-                                              const socket_address& local) noexcept {
+COMODBUS_NOINLINE inline std::error_code bind_udp(udp_socket& socket,
+                                                  const socket_address& local) noexcept {
   if (const auto error = open_socket(socket, SOCK_DGRAM, local)) return error;
   return bind_socket(socket, local);
 }

@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include <comodbus/core/detail/cold.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/transport/channel.hpp>
 #include <comodbus/transport/detail/callback.hpp>
 #include <comodbus/transport/detail/spare_memory.hpp>
@@ -47,9 +47,9 @@ class stream_channel : public channel {
   bool congested() const noexcept override { return !writing_.empty(); }
 
  protected:
-  COMODBUS_COLD stream_channel(std::size_t input_size, std::unique_ptr<Stream> stream)
+  COMODBUS_NOINLINE stream_channel(std::size_t input_size, std::unique_ptr<Stream> stream)
       : stream_{std::move(stream)}, input_(input_size) {}
-  COMODBUS_COLD ~stream_channel() override = default;
+  COMODBUS_NOINLINE ~stream_channel() override = default;
 
   void start_receive() override {
     stream_->read_later(input_,
@@ -69,7 +69,7 @@ class stream_channel : public channel {
     report_received({input_.data(), read.size});
   }
 
-  COMODBUS_COLD std::error_code add_to_backlog(bytes_view bytes) {
+  COMODBUS_NOINLINE std::error_code add_to_backlog(bytes_view bytes) {
     if (waiting_.size() + bytes.size() > max_backlog) {
       return std::make_error_code(std::errc::no_buffer_space);
     }
@@ -78,13 +78,13 @@ class stream_channel : public channel {
     return {};
   }
 
-  COMODBUS_COLD void write_backlog() {
+  COMODBUS_NOINLINE void write_backlog() {
     if (writing_.empty()) writing_.swap(waiting_);
     stream_->write_later(
         writing_, callback::to<&stream_channel::on_written>(*this, shared_from_this(), memory_));
   }
 
-  COMODBUS_COLD void on_written(const io_event& ended) {
+  COMODBUS_NOINLINE void on_written(const io_event& ended) {
     if (closed()) return;
     transfer written{ended.error, ended.size};
     // The stream may only have waited for room.

@@ -8,7 +8,7 @@
 #include <system_error>
 #include <utility>
 
-#include <comodbus/core/detail/cold.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/core/time.hpp>
 #include <comodbus/transport/detail/address_wait.hpp>
 #include <comodbus/transport/detail/alarm.hpp>
@@ -34,22 +34,22 @@ class tcp_dialler final : public std::enable_shared_from_this<tcp_dialler>, addr
     ~owner() = default;
   };
 
-  COMODBUS_COLD tcp_dialler(const asio::any_io_executor& executor,
-                            std::shared_ptr<remote_host> host)
+  COMODBUS_NOINLINE tcp_dialler(const asio::any_io_executor& executor,
+                                std::shared_ptr<remote_host> host)
       : executor_{executor}, host_{std::move(host)}, lookup_{executor}, head_start_{executor} {}
   tcp_dialler(const tcp_dialler&) = delete;
   tcp_dialler& operator=(const tcp_dialler&) = delete;
-  COMODBUS_COLD ~tcp_dialler() = default;
+  COMODBUS_NOINLINE ~tcp_dialler() = default;
 
   /// Calls `to` once, later, unless it is cancelled. Every address is dialled within
   /// `time_allowed`, but giving up after that is left to the caller.
-  COMODBUS_COLD void start(duration time_allowed, owner& to) {
+  COMODBUS_NOINLINE void start(duration time_allowed, owner& to) {
     owner_ = &to;
     deadline_ = after(head_start_.now(), time_allowed);
     lookup_.start(*host_, *this, shared_from_this());
   }
 
-  COMODBUS_COLD void cancel() noexcept {
+  COMODBUS_NOINLINE void cancel() noexcept {
     owner_ = nullptr;
     lookup_.cancel();
     head_start_.cancel();
@@ -75,12 +75,12 @@ class tcp_dialler final : public std::enable_shared_from_this<tcp_dialler>, addr
   const address_list& addresses() const noexcept { return lookup_.addresses(); }
   socket_address remote(std::size_t index) const { return {addresses()[index], host_->port()}; }
 
-  COMODBUS_COLD void on_addresses(std::error_code error) override {
+  COMODBUS_NOINLINE void on_addresses(std::error_code error) override {
     if (error) return finish(nullptr, error);
     dial_next();
   }
 
-  COMODBUS_COLD void dial_next() {
+  COMODBUS_NOINLINE void dial_next() {
     head_start_.cancel();
     const std::size_t index = dialled_++;
     // Should the caller give up before the rest are dialled, its next attempt begins with them.
@@ -100,7 +100,7 @@ class tcp_dialler final : public std::enable_shared_from_this<tcp_dialler>, addr
     return callback::to<&tcp_dialler::on_dial_ended>(*this, shared_from_this(), index);
   }
 
-  COMODBUS_COLD void on_dial_ended(const io_event& ended) {
+  COMODBUS_NOINLINE void on_dial_ended(const io_event& ended) {
     if (owner_ == nullptr) return;
     const std::size_t index = ended.tag;
     tcp_socket& socket = *sockets_[index];
@@ -116,14 +116,14 @@ class tcp_dialler final : public std::enable_shared_from_this<tcp_dialler>, addr
     finish(std::move(sockets_[index]), {});
   }
 
-  COMODBUS_COLD void failed(std::size_t index, std::error_code error) {
+  COMODBUS_NOINLINE void failed(std::size_t index, std::error_code error) {
     if (index == 0) first_error_ = error;
     sockets_[index].reset();
     if (++failures_ == addresses().size()) return finish(nullptr, first_error_);
     if (dialled_ < addresses().size()) dial_next();
   }
 
-  COMODBUS_COLD void finish(std::unique_ptr<tcp_socket> connected, std::error_code error) {
+  COMODBUS_NOINLINE void finish(std::unique_ptr<tcp_socket> connected, std::error_code error) {
     owner& waiting = *owner_;
     cancel();
     waiting.on_dialled(std::move(connected), error);

@@ -8,10 +8,11 @@
 #include <system_error>
 #include <utility>
 
-#include <comodbus/core/detail/cold.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/transport/channel.hpp>
 #include <comodbus/transport/detail/callback.hpp>
 #include <comodbus/transport/detail/name_lookup.hpp>
+#include <comodbus/transport/detail/sharing.hpp>
 #include <comodbus/transport/detail/sockets.hpp>
 #include <comodbus/transport/detail/tcp_connection.hpp>
 #include <comodbus/transport/detail/url_text.hpp>
@@ -40,15 +41,16 @@ class tcp_listener final : public listener {
   /// Puts another channel, such as TLS, on top of a connection.
   using wrapper = std::function<std::shared_ptr<channel>(std::shared_ptr<channel>)>;
 
-  COMODBUS_COLD tcp_listener(const asio::any_io_executor& executor, framing kind, wrapper wrap = {})
+  COMODBUS_NOINLINE tcp_listener(const asio::any_io_executor& executor, framing kind,
+                                 wrapper wrap = {})
       : acceptor_{executor}, framing_{kind}, wrap_{std::move(wrap)} {}
 
   /// Binds the first address of `host`. Looking up a name blocks.
-  COMODBUS_COLD std::error_code listen(std::string_view scheme, const std::string& host,
-                                       std::uint16_t port) {
+  COMODBUS_NOINLINE std::error_code listen(std::string_view scheme, const std::string& host,
+                                           std::uint16_t port) {
     const auto found = look_up(host);
     if (found.error) return found.error;
-    if (const auto error = listen_on(acceptor_, {found.addresses.front(), port})) return error;
+    if (const auto error = listen_on(acceptor_, {found.addresses[0], port})) return error;
     url_ = network_url(scheme, host, local_address(acceptor_).port());
     return {};
   }
@@ -58,8 +60,8 @@ class tcp_listener final : public listener {
 
   /// It waits for a client before it asks for a socket. Out of descriptors, the system refuses even
   /// when nobody is waiting, and the server would close a connection for nothing.
-  COMODBUS_COLD void accept(accept_handler accepted) override {
-    const auto next = std::make_shared<pending_accept>();
+  COMODBUS_NOINLINE void accept(accept_handler accepted) override {
+    const auto next = share_new<pending_accept>();
     next->from = std::static_pointer_cast<tcp_listener>(shared_from_this());
     next->accepted = std::move(accepted);
     next->client = std::make_unique<tcp_socket>(acceptor_.executor());
@@ -70,11 +72,11 @@ class tcp_listener final : public listener {
 
  private:
   struct pending_accept {
-    COMODBUS_COLD void finish(const io_event& woken) {
+    COMODBUS_NOINLINE void finish(const io_event& woken) {
       const auto error = woken.error ? woken.error : take_client(from->acceptor_, *client);
       if (error) return accepted(error);
       if (!client->is_open()) return from->accept(std::move(accepted));
-      std::shared_ptr<channel> link = std::make_shared<accepted_channel>(std::move(client));
+      auto link = share_new<channel, accepted_channel>(std::move(client));
       if (from->wrap_) link = from->wrap_(std::move(link));
       accepted(std::move(link));
     }

@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include <comodbus/core/detail/cold.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/protocol/detail/client/port_rotation.hpp>
 #include <comodbus/protocol/frame.hpp>
 #include <comodbus/transport/channel.hpp>
@@ -30,15 +30,15 @@ namespace comodbus::detail {
 /// and only the socket of the latest request is read.
 class udp_channel final : public channel, address_wait::owner {
  public:
-  COMODBUS_COLD udp_channel(const asio::any_io_executor& executor,
-                            std::shared_ptr<remote_host> host, framing kind)
+  COMODBUS_NOINLINE udp_channel(const asio::any_io_executor& executor,
+                                std::shared_ptr<remote_host> host, framing kind)
       : executor_{executor},
         host_{std::move(host)},
         lookup_{executor},
         changes_port_{kind != framing::mbap},
         ports_{host_->repeats_packets()} {}
 
-  COMODBUS_COLD ~udp_channel() override = default;
+  COMODBUS_NOINLINE ~udp_channel() override = default;
 
   void interrupt_receive() override { socket().cancel(); }
 
@@ -76,9 +76,9 @@ class udp_channel final : public channel, address_wait::owner {
     return {input_.data(), size};
   }
 
-  COMODBUS_COLD void start() override { lookup_.start(*host_, *this, shared_from_this()); }
+  COMODBUS_NOINLINE void start() override { lookup_.start(*host_, *this, shared_from_this()); }
 
-  COMODBUS_COLD void on_addresses(std::error_code error) override {
+  COMODBUS_NOINLINE void on_addresses(std::error_code error) override {
     if (!error) error = connect_from(0);
     if (error) return report_failure(error);
     report_open();
@@ -86,7 +86,7 @@ class udp_channel final : public channel, address_wait::owner {
 
   /// Settles on the first address from `index` on to which the system has a route. At most one
   /// packet has been sent, so only the first socket is in use.
-  COMODBUS_COLD std::error_code connect_from(std::size_t index) {
+  COMODBUS_NOINLINE std::error_code connect_from(std::size_t index) {
     std::error_code first_error;
     for (; index < addresses().size(); ++index) {
       current_address_ = index;
@@ -104,7 +104,7 @@ class udp_channel final : public channel, address_wait::owner {
 
   /// The new socket is opened while the old one is, so that the system cannot give it the same
   /// port. After a failure the old one stays.
-  COMODBUS_COLD std::error_code renew_socket(std::size_t place) {
+  COMODBUS_NOINLINE std::error_code renew_socket(std::size_t place) {
     const socket_address remote{addresses()[current_address_], host_->port()};
     auto made = std::make_unique<udp_socket>(executor_);
     auto error = connect_udp(*made, remote);
@@ -150,7 +150,7 @@ class udp_channel final : public channel, address_wait::owner {
     report_received(take_packet(read.size));
   }
 
-  COMODBUS_COLD void read_failed(std::error_code error) {
+  COMODBUS_NOINLINE void read_failed(std::error_code error) {
     if (error != std::errc::connection_refused) return report_failure(error);
     if (resend_to_next_address()) return start_receive();
     report_failure(error, failure::refused);
@@ -164,7 +164,7 @@ class udp_channel final : public channel, address_wait::owner {
     return !connect_from(current_address_ + 1) && !socket().write_now(first_packet_).error;
   }
 
-  COMODBUS_COLD void stop(closing how) noexcept override {
+  COMODBUS_NOINLINE void stop(closing how) noexcept override {
     lookup_.cancel();
     if (ports_.has_seen_repeat()) host_->note_repeated_packet();
     if (how == closing::discarding && sockets_.front() && !has_received()) {

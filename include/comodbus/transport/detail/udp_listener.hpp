@@ -7,13 +7,14 @@
 #include <system_error>
 #include <utility>
 
-#include <comodbus/core/detail/cold.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/protocol/client_options.hpp>
 #include <comodbus/transport/detail/asio/sockets.hpp>
 #include <comodbus/transport/detail/callback.hpp>
 #include <comodbus/transport/detail/endpoint_traits.hpp>
 #include <comodbus/transport/detail/mailbox_channel.hpp>
 #include <comodbus/transport/detail/name_lookup.hpp>
+#include <comodbus/transport/detail/sharing.hpp>
 #include <comodbus/transport/detail/sockets.hpp>
 #include <comodbus/transport/detail/spare_memory.hpp>
 #include <comodbus/transport/detail/udp_packets.hpp>
@@ -28,11 +29,11 @@ class udp_listener final : public listener {
   explicit udp_listener(const asio::any_io_executor& executor) : socket_{executor} {}
 
   /// Looking up a name blocks.
-  COMODBUS_COLD std::error_code listen(const udp_endpoint& where) {
+  COMODBUS_NOINLINE std::error_code listen(const udp_endpoint& where) {
     profile_ = profile_of(where);
     const auto found = look_up(where.host);
     if (found.error) return found.error;
-    const auto& address = found.addresses.front();
+    const auto& address = found.addresses[0];
     if (const auto error = bind_udp(socket_, {address, where.port})) return error;
     if (const auto error = ask_for_local_addresses(socket_, address)) return error;
     url_ = network_url(scheme_of(where), where.host, local_address(socket_).port());
@@ -96,8 +97,8 @@ class udp_listener final : public listener {
       return known->second->deliver(packet);
     }
     if (!accepted_) return;
-    auto fresh = std::make_shared<sender_channel>(
-        std::static_pointer_cast<udp_listener>(shared_from_this()), path);
+    auto fresh =
+        share_new<sender_channel>(std::static_pointer_cast<udp_listener>(shared_from_this()), path);
     fresh->deliver(packet);
     std::exchange(accepted_, nullptr)(std::shared_ptr<channel>{std::move(fresh)});
   }

@@ -7,7 +7,7 @@
 #include <string>
 #include <string_view>
 
-#include <comodbus/core/detail/cold.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/core/detail/text.hpp>
 #include <comodbus/transport/detail/url_query.hpp>
 #include <comodbus/transport/endpoint_types.hpp>
@@ -36,7 +36,7 @@ inline constexpr url_scheme url_schemes[] = {
 };
 
 /// Splits off the scheme, in either case, and its "://". Gives its name in lower case.
-COMODBUS_COLD inline std::string take_scheme(std::string_view& url, url_problem& problem) {
+COMODBUS_NOINLINE inline std::string take_scheme(std::string_view& url, url_problem& problem) {
   constexpr std::string_view separator = "://";
   const auto end = url.find(separator);
   std::string name;
@@ -52,7 +52,8 @@ COMODBUS_COLD inline std::string take_scheme(std::string_view& url, url_problem&
 }
 
 /// Null if there is none of this name.
-COMODBUS_COLD inline const url_scheme* find_scheme(std::string_view name, url_problem& problem) {
+COMODBUS_NOINLINE inline const url_scheme* find_scheme(std::string_view name,
+                                                       url_problem& problem) {
   for (const url_scheme& scheme : url_schemes) {
     if (scheme.name == name) return &scheme;
   }
@@ -68,8 +69,8 @@ inline bool is_host_letter(char letter, bool in_brackets) noexcept {
 }
 
 /// `port` stays as it is unless `place` has one.
-COMODBUS_COLD inline void read_host_and_port(std::string_view place, std::string& host,
-                                             std::uint16_t& port, url_problem& problem) {
+COMODBUS_NOINLINE inline void read_host_and_port(std::string_view place, std::string& host,
+                                                 std::uint16_t& port, url_problem& problem) {
   if (place.ends_with('/')) place.remove_suffix(1);
   const bool bracketed = place.starts_with('[') && place.find(']') != std::string_view::npos;
   if (bracketed) {
@@ -95,7 +96,7 @@ COMODBUS_COLD inline void read_host_and_port(std::string_view place, std::string
   port = static_cast<std::uint16_t>(*number);
 }
 
-COMODBUS_COLD inline void read_tls_keys(url_query& query, tls_endpoint& tls) {
+COMODBUS_NOINLINE inline void read_tls_keys(url_query& query, tls_endpoint& tls) {
   query.read_text("cert", tls.certificate_file);
   query.read_text("key", tls.key_file);
   query.read_text("ca", tls.ca_file);
@@ -108,7 +109,7 @@ COMODBUS_COLD inline void read_tls_keys(url_query& query, tls_endpoint& tls) {
   }
 }
 
-COMODBUS_COLD inline void read_line_keys(url_query& query, framing kind, line_settings& line) {
+COMODBUS_NOINLINE inline void read_line_keys(url_query& query, framing kind, line_settings& line) {
   constexpr std::uint32_t highest_baud = 50'000'000;
   if (const auto baud = query.number("baud", 1, highest_baud)) {
     line.baud = static_cast<std::uint32_t>(*baud);
@@ -126,7 +127,7 @@ COMODBUS_COLD inline void read_line_keys(url_query& query, framing kind, line_se
   }
 }
 
-COMODBUS_COLD inline void read_rs485_keys(url_query& query, rs485_settings& rs485) {
+COMODBUS_NOINLINE inline void read_rs485_keys(url_query& query, rs485_settings& rs485) {
   // The most that Linux allows in its own RS-485 mode.
   constexpr std::uint32_t longest_delay_ms = 100;
   if (const auto place = query.choice("rs485", "off, kernel, rts")) {
@@ -143,8 +144,8 @@ COMODBUS_COLD inline void read_rs485_keys(url_query& query, rs485_settings& rs48
 }
 
 /// `port` has its framing already.
-COMODBUS_COLD inline void read_serial(std::string_view place, url_query& query,
-                                      serial_endpoint& port, url_problem& problem) {
+COMODBUS_NOINLINE inline void read_serial(std::string_view place, url_query& query,
+                                          serial_endpoint& port, url_problem& problem) {
   constexpr std::uint32_t longest_silence_ms = 60'000;
   port.device = unescaped(place, problem);
   if (port.device.empty()) problem.note({"the device is missing, as in rtu:///dev/ttyUSB0"});

@@ -8,7 +8,7 @@
 #include <string>
 #include <string_view>
 
-#include <comodbus/core/detail/cold.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/core/detail/text.hpp>
 #include <comodbus/transport/detail/url_text.hpp>
 
@@ -20,13 +20,13 @@ namespace comodbus::detail {
 class url_problem {
  public:
   /// The message is the `parts` in a row.
-  COMODBUS_COLD void note(std::initializer_list<std::string_view> parts) {
+  COMODBUS_NOINLINE void note(std::initializer_list<std::string_view> parts) {
     if (found()) return;
     for (const std::string_view part : parts) text_ += part;
   }
 
   /// The same for a message that quotes a piece of the URL.
-  COMODBUS_COLD void note(const char* before, std::string_view quoted, const char* after) {
+  COMODBUS_NOINLINE void note(const char* before, std::string_view quoted, const char* after) {
     note({before, in_quotes(quoted), after});
   }
 
@@ -38,7 +38,7 @@ class url_problem {
 };
 
 /// Replaces each escape, such as %20, by its byte.
-COMODBUS_COLD inline std::string unescaped(std::string_view text, url_problem& problem) {
+COMODBUS_NOINLINE inline std::string unescaped(std::string_view text, url_problem& problem) {
   std::string plain;
   for (std::size_t i = 0; i < text.size(); ++i) {
     char letter = text[i];
@@ -65,7 +65,7 @@ class url_query {
   using value = std::optional<std::int64_t>;
 
   /// `text` and `problem` must outlive it.
-  COMODBUS_COLD url_query(std::string_view text, url_problem& problem) : problem_{problem} {
+  COMODBUS_NOINLINE url_query(std::string_view text, url_problem& problem) : problem_{problem} {
     while (!text.empty() && !problem_.found()) {
       auto escaped = take_until(text, '&');
       const auto key = take_until(escaped, '=');
@@ -81,7 +81,7 @@ class url_query {
   }
 
   /// Sets `into` if the key is there, and tells whether it is.
-  COMODBUS_COLD bool read_text(std::string_view key, std::string& into) {
+  COMODBUS_NOINLINE bool read_text(std::string_view key, std::string& into) {
     if (!known_keys_.empty()) known_keys_ += ", ";
     known_keys_ += key;
     pair* const found = find(key);
@@ -91,7 +91,7 @@ class url_query {
     return true;
   }
 
-  COMODBUS_COLD value number(std::string_view key, std::uint32_t min, std::uint32_t max) {
+  COMODBUS_NOINLINE value number(std::string_view key, std::uint32_t min, std::uint32_t max) {
     std::string given;
     if (!read_text(key, given)) return {};
     const auto parsed = parse_all<std::uint32_t>(given);
@@ -101,8 +101,8 @@ class url_query {
   }
 
   /// The URL and the limits give milliseconds.
-  COMODBUS_COLD value microseconds(std::string_view key, std::uint32_t min_ms,
-                                   std::uint32_t max_ms) {
+  COMODBUS_NOINLINE value microseconds(std::string_view key, std::uint32_t min_ms,
+                                       std::uint32_t max_ms) {
     std::string given;
     if (!read_text(key, given)) return {};
     const value time = microseconds_in(given);
@@ -114,7 +114,7 @@ class url_query {
   }
 
   /// `words` is a list such as "none, even, odd". Gives the place of the value in it, from 0.
-  COMODBUS_COLD value choice(std::string_view key, std::string_view words) {
+  COMODBUS_NOINLINE value choice(std::string_view key, std::string_view words) {
     std::string given;
     if (!read_text(key, given)) return {};
     std::string_view rest = words;
@@ -127,7 +127,7 @@ class url_query {
   }
 
   /// Gives 1 or 0.
-  COMODBUS_COLD value flag(std::string_view key) {
+  COMODBUS_NOINLINE value flag(std::string_view key) {
     const value place = choice(key, "true, false, 1, 0");
     if (!place) return {};
     constexpr std::int64_t meanings[] = {1, 0, 1, 0};
@@ -135,7 +135,7 @@ class url_query {
   }
 
   /// Notes a problem if any key has not been read.
-  COMODBUS_COLD void reject_unknown_keys(std::string_view scheme) {
+  COMODBUS_NOINLINE void reject_unknown_keys(std::string_view scheme) {
     for (std::size_t i = 0; i < size_; ++i) {
       if (pairs_[i].is_known) continue;
       problem_.note(
@@ -153,15 +153,15 @@ class url_query {
     bool is_known = false;
   };
 
-  COMODBUS_COLD pair* find(std::string_view key) noexcept {
+  COMODBUS_NOINLINE pair* find(std::string_view key) noexcept {
     for (std::size_t i = 0; i < size_; ++i) {
       if (pairs_[i].key == key) return &pairs_[i];
     }
     return nullptr;
   }
 
-  COMODBUS_COLD void reject_as_outside(std::string_view key, std::string_view given,
-                                       std::uint32_t min, std::uint32_t max, const char* unit) {
+  COMODBUS_NOINLINE void reject_as_outside(std::string_view key, std::string_view given,
+                                           std::uint32_t min, std::uint32_t max, const char* unit) {
     problem_.note({"bad ", key, " ", in_quotes(given), "; use ", std::to_string(min), "..",
                    std::to_string(max), unit});
   }

@@ -6,14 +6,14 @@
 #include <string>
 #include <string_view>
 
-#include <comodbus/core/detail/cold.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/core/detail/text.hpp>
 
 // The pieces of text that URLs, and the messages about them, are made of.
 namespace comodbus::detail {
 
 /// The start of a user's text, in quotes and safe on a terminal.
-COMODBUS_COLD inline std::string in_quotes(std::string_view text) {
+COMODBUS_NOINLINE inline std::string in_quotes(std::string_view text) {
   constexpr std::size_t most_letters = 80;
   std::string quoted;
   quoted += '\'';
@@ -24,13 +24,13 @@ COMODBUS_COLD inline std::string in_quotes(std::string_view text) {
   return quoted;
 }
 
-COMODBUS_COLD inline std::string host_and_port(const std::string& host, std::uint16_t port) {
+COMODBUS_NOINLINE inline std::string host_and_port(const std::string& host, std::uint16_t port) {
   const bool is_ipv6 = host.find(':') != std::string::npos;
   return (is_ipv6 ? "[" + host + "]" : host) + ":" + std::to_string(port);
 }
 
-COMODBUS_COLD inline std::string network_url(std::string_view scheme, const std::string& host,
-                                             std::uint16_t port) {
+COMODBUS_NOINLINE inline std::string network_url(std::string_view scheme, const std::string& host,
+                                                 std::uint16_t port) {
   return std::string{scheme} + "://" + host_and_port(host, port);
 }
 
@@ -39,7 +39,7 @@ inline constexpr std::size_t millisecond_decimals = 3;
 inline constexpr std::int64_t microseconds_per_ms = 1000;
 
 /// Reads a time in milliseconds, such as "1500" or "1.75".
-COMODBUS_COLD inline std::optional<std::int64_t> microseconds_in(std::string_view text) {
+COMODBUS_NOINLINE inline std::optional<std::int64_t> microseconds_in(std::string_view text) {
   if (text.ends_with('.')) return {};
   const auto whole = parse_all<std::uint32_t>(take_until(text, '.'));
   const auto decimals = take_digits(text);

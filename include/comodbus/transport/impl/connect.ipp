@@ -7,6 +7,7 @@
 #include <comodbus/transport/detail/asio/execution.hpp>
 #include <comodbus/transport/detail/endpoint_traits.hpp>
 #include <comodbus/transport/detail/serial_channel.hpp>
+#include <comodbus/transport/detail/sharing.hpp>
 #include <comodbus/transport/detail/tcp_channel.hpp>
 #include <comodbus/transport/detail/tls_hooks.hpp>
 #include <comodbus/transport/detail/udp_channel.hpp>
@@ -15,20 +16,18 @@ namespace comodbus {
 namespace detail {
 
 connector connector_to(const tcp_endpoint& where) {
-  const auto host = std::make_shared<remote_host>(where.host, where.port);
-  return {profile_of(where), [host](const asio::any_io_executor& on) -> std::shared_ptr<channel> {
-            return std::make_shared<tcp_channel>(on, host);
+  const auto host = share_new<remote_host>(where.host, where.port);
+  return {profile_of(where), [host](const asio::any_io_executor& on) {
+            return share_new<channel, tcp_channel>(on, host);
           }};
 }
 
 connector connector_to(const udp_endpoint& where) {
   if (where.framing == framing::ascii) throw std::system_error{errc::invalid_option};
-  const auto host = std::make_shared<remote_host>(where.host, where.port);
-  return {
-      profile_of(where),
-      [host, kind = where.framing](const asio::any_io_executor& on) -> std::shared_ptr<channel> {
-        return std::make_shared<udp_channel>(on, host, kind);
-      }};
+  const auto host = share_new<remote_host>(where.host, where.port);
+  return {profile_of(where), [host, kind = where.framing](const asio::any_io_executor& on) {
+            return share_new<channel, udp_channel>(on, host, kind);
+          }};
 }
 
 connector connector_to(const tls_endpoint& where) {
@@ -37,8 +36,8 @@ connector connector_to(const tls_endpoint& where) {
 }
 
 connector connector_to(const serial_endpoint& port) {
-  return {profile_of(port), [port](const asio::any_io_executor& on) -> std::shared_ptr<channel> {
-            return std::make_shared<serial_channel>(on, port);
+  return {profile_of(port), [port](const asio::any_io_executor& on) {
+            return share_new<channel, serial_channel>(on, port);
           }};
 }
 

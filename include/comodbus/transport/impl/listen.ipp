@@ -5,6 +5,7 @@
 
 #include <comodbus/transport/detail/endpoint_traits.hpp>
 #include <comodbus/transport/detail/serial_listener.hpp>
+#include <comodbus/transport/detail/sharing.hpp>
 #include <comodbus/transport/detail/tcp_listener.hpp>
 #include <comodbus/transport/detail/tls_hooks.hpp>
 #include <comodbus/transport/detail/udp_listener.hpp>
@@ -14,13 +15,13 @@ namespace comodbus {
 namespace detail {
 
 listener_result listener_at(const asio::any_io_executor& executor, const tcp_endpoint& where) {
-  return listening(std::make_shared<tcp_listener>(executor, where.framing), scheme_of(where),
-                   where.host, where.port);
+  return listening(share_new<tcp_listener>(executor, where.framing), scheme_of(where), where.host,
+                   where.port);
 }
 
 listener_result listener_at(const asio::any_io_executor& executor, const udp_endpoint& where) {
   if (where.framing == framing::ascii) return errc::invalid_option;
-  return listening(std::make_shared<udp_listener>(executor), where);
+  return listening(share_new<udp_listener>(executor), where);
 }
 
 listener_result listener_at(const asio::any_io_executor& executor, const tls_endpoint& where) {
@@ -29,7 +30,7 @@ listener_result listener_at(const asio::any_io_executor& executor, const tls_end
 }
 
 listener_result listener_at(const asio::any_io_executor& executor, const serial_endpoint& port) {
-  return listening(std::make_shared<serial_listener>(executor, port));
+  return listening(share_new<serial_listener>(executor, port));
 }
 
 }  // namespace detail

@@ -13,6 +13,7 @@
 
 #include <comodbus/core/detail/platform.hpp>
 #include <comodbus/transport/detail/serial_listener.hpp>
+#include <comodbus/transport/detail/sharing.hpp>
 #include <comodbus/transport/detail/system_errors.hpp>
 #include <comodbus/transport/pseudo_terminal.hpp>
 
@@ -68,7 +69,7 @@ pseudo_terminal::pseudo_terminal(const detail::executor_argument& on) : executor
 std::shared_ptr<listener> pseudo_terminal::listener(serial_endpoint settings) {
   using detail::checked_pty_call;
   settings.device = device_;
-  const auto made = std::make_shared<detail::serial_listener>(executor_, settings);
+  const auto made = detail::share_new<detail::serial_listener>(executor_, settings);
   checked_pty_call(::fcntl(master_.handle(), F_SETFL, O_NONBLOCK));
   const int end = checked_pty_call(::fcntl(master_.handle(), F_DUPFD_CLOEXEC, 0));
   if (const auto error = made->first_port().adopt(end, detail::descriptor::kind::port)) {

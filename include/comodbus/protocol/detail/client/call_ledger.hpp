@@ -7,7 +7,7 @@
 #include <system_error>
 
 #include <comodbus/core/bytes.hpp>
-#include <comodbus/core/detail/cold.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/core/error_code.hpp>
 #include <comodbus/core/explanation.hpp>
 #include <comodbus/core/time.hpp>
@@ -67,7 +67,7 @@ class call_ledger {
   }
 
   /// Ends a call whose turn has come, without sending it.
-  COMODBUS_COLD void fail_in_turn(transaction& call, errc fault) noexcept {
+  COMODBUS_NOINLINE void fail_in_turn(transaction& call, errc fault) noexcept {
     queue_.take_turn(call);
     finish(call, fault);
   }
@@ -89,8 +89,8 @@ class call_ledger {
   }
 
   /// Queues a sent call for another attempt if that is allowed, and says so. Otherwise it fails.
-  COMODBUS_COLD bool retry_or_fail(transaction& call, errc fault, const explanation& why,
-                                   time_point now) noexcept {
+  COMODBUS_NOINLINE bool retry_or_fail(transaction& call, errc fault, const explanation& why,
+                                       time_point now) noexcept {
     call_record& record = call.record();
     if (!may_retry(record, fault)) {
       finish(call, fault, why);
@@ -114,8 +114,8 @@ class call_ledger {
 
   /// Fails a call that is in no list. If part of it reached the device, the error that it gets
   /// never says that nothing was sent.
-  COMODBUS_COLD void finish(transaction& call, std::error_code error,
-                            const explanation& why = {}) noexcept {
+  COMODBUS_NOINLINE void finish(transaction& call, std::error_code error,
+                                const explanation& why = {}) noexcept {
     const std::error_code told = with_history(call.record(), error);
     put_failed(call, {told, told == error ? why : explanation{}});
   }
@@ -133,7 +133,7 @@ class call_ledger {
     while (auto* call = link_waits_.pop_front()) succeed(*call);
   }
 
-  COMODBUS_COLD void fail_queued(std::error_code cause) noexcept {
+  COMODBUS_NOINLINE void fail_queued(std::error_code cause) noexcept {
     while (auto* call = link_waits_.pop_front()) finish(*call, cause);
     while (auto* call = queue_.extract([](const transaction&) { return true; }))
       finish(*call, cause);

@@ -7,6 +7,7 @@
 #include <optional>
 #include <utility>
 
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/core/static_vector.hpp>
 #include <comodbus/protocol/client_options.hpp>
 #include <comodbus/protocol/detail/client/dialect.hpp>
@@ -29,12 +30,12 @@ class unanswered_ids {
     return !ids_.empty() && std::find(ids_.begin(), ids_.end(), id) != ids_.end();
   }
 
-  constexpr void insert(std::uint16_t id) noexcept {
+  COMODBUS_NOINLINE constexpr void insert(std::uint16_t id) noexcept {
     if (ids_.room() == 0) erase(ids_[0]);
     ids_.push_back(id);
   }
 
-  constexpr void erase(std::uint16_t id) noexcept {
+  COMODBUS_NOINLINE constexpr void erase(std::uint16_t id) noexcept {
     ids_.erase(std::remove(ids_.begin(), ids_.end(), id), ids_.end());
   }
 
@@ -176,7 +177,7 @@ class id_matcher {
   }
 
   /// Ends the newest flight, since its link is gone. There must be one.
-  verdict interrupt(const frame_reader& reader, time_point /*now*/) noexcept {
+  COMODBUS_NOINLINE verdict interrupt(const frame_reader& reader, time_point /*now*/) noexcept {
     const flight sent = land(flights_.back());
     verdict judged = end_of(sent, verdict::ending::interrupted);
     judged.why = best_clue(sent, reader);
@@ -193,7 +194,7 @@ class id_matcher {
     return sent;
   }
 
-  flight land(flight& sent) noexcept {
+  COMODBUS_NOINLINE flight land(flight& sent) noexcept {
     const flight landed = sent;
     flights_.erase(&sent, &sent + 1);
     if (landed.call == nullptr) --cancelled_;
@@ -254,7 +255,8 @@ class id_matcher {
     return {.unit = reply.unit, .unit_answers = is_late, .stray = true};
   }
 
-  static explanation best_clue(const flight& sent, const frame_reader& reader) noexcept {
+  COMODBUS_NOINLINE static explanation best_clue(const flight& sent,
+                                                 const frame_reader& reader) noexcept {
     if (!reader.mid_frame()) return sent.clue;
     const explanation why = explain_mbap(reader.pending(), {});
     return why ? why : found(finding::other_traffic, reader.pending().size());

@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <utility>
 
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/protocol/client_options.hpp>
 #include <comodbus/protocol/detail/client/dialect.hpp>
 #include <comodbus/protocol/detail/client/explain.hpp>
@@ -124,7 +125,7 @@ class line_matcher {
   }
 
   /// Ends the flight, since its link is gone. A converter passes its reply to the next link.
-  verdict interrupt(const frame_reader& reader, time_point now) noexcept {
+  COMODBUS_NOINLINE verdict interrupt(const frame_reader& reader, time_point now) noexcept {
     verdict judged = land(verdict::ending::interrupted);
     if (sent_.awaits != flight::awaiting::reply) return judged;
     give_reason(judged, reader);
@@ -279,7 +280,7 @@ class line_matcher {
     guard_unit(judged, due);
   }
 
-  void guard_unit(verdict& judged, time_point due) noexcept {
+  COMODBUS_NOINLINE void guard_unit(verdict& judged, time_point due) noexcept {
     owed_.add(judged.unit, due, sent_.guard);
     judged.rest_until = (std::max)(judged.rest_until, after(due, sent_.guard));
   }
@@ -291,7 +292,7 @@ class line_matcher {
   }
 
   /// Fills in the most telling reason why no reply was taken.
-  void give_reason(verdict& judged, const frame_reader& reader) const noexcept {
+  COMODBUS_NOINLINE void give_reason(verdict& judged, const frame_reader& reader) const noexcept {
     if (sent_.call == nullptr) return;
     const std::size_t unframed = heard_.waste + reader.pending().size();
     const std::size_t bytes = heard_.bytes + reader.pending().size();

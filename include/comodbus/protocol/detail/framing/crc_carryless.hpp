@@ -7,6 +7,7 @@
 
 #include <comodbus/core/bytes.hpp>
 #include <comodbus/core/detail/cpu.hpp>
+#include <comodbus/core/detail/noinline.hpp>
 #include <comodbus/protocol/detail/framing/crc_bytewise.hpp>
 #include <comodbus/protocol/detail/framing/crc_sliced.hpp>
 #include <comodbus/protocol/detail/framing/crc_wide.hpp>
@@ -109,10 +110,7 @@ inline std::uint16_t crc16_carryless(bytes_view bytes) noexcept { return crc16_s
 #endif
 
 /// The fastest path this processor has. Kept out of line so that crc16() stays small.
-#if defined(__GNUC__)
-[[gnu::noinline]]
-#endif
-inline std::uint16_t crc16_long(bytes_view bytes) noexcept {
+COMODBUS_NOINLINE inline std::uint16_t crc16_long(bytes_view bytes) noexcept {
   constexpr std::size_t worth_folding = 4 * crc_block_size;
   if (bytes.size() <= crc_wide_limit && has_wide_carryless_multiply()) return crc16_wide(bytes);
   if (bytes.size() >= worth_folding && has_carryless_multiply()) return crc16_carryless(bytes);
