@@ -50,6 +50,7 @@ target_compile_options(comodbus-warnings INTERFACE
 
 if(COMODBUS_BUILD_TESTS)
   enable_testing()
+  include(.cmake/test-slots.cmake)
 endif()
 add_subdirectory(examples)
 if(COMODBUS_BUILD_TESTS)

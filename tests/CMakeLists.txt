@@ -13,6 +13,8 @@ target_compile_options(comodbus-compiled PRIVATE $<$<AND:$<CONFIG:None>,$<CXX_CO
 if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
   # Collecting its garbage less often makes GCC a tenth quicker. It then needs up to 3 GB a file.
   target_compile_options(comodbus-warnings INTERFACE --param=ggc-min-heapsize=1500000)
+  # Without optimisation, GCC would make a function of every std::move and std::forward.
+  target_compile_options(comodbus-warnings INTERFACE -ffold-simple-inlines)
 endif()
 
 # What the programs that link comodbus::compiled have in common is parsed once. That would hide a
@@ -36,9 +38,13 @@ function(comodbus_test_program name)
   set_target_properties(${name}-tests PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   if(comodbus::compiled IN_LIST ARGN)
     use_common_headers(${name}-tests)
+    # Of an inline function the linker keeps the first copy, which should be the library's optimised
+    # one. That makes the charging tests four times as quick.
+    target_sources(${name}-tests PRIVATE $<TARGET_OBJECTS:comodbus-compiled>)
   endif()
   add_test(NAME ${name} COMMAND ${name}-tests)
   set_tests_properties(${name} PROPERTIES TIMEOUT 600)
+  test_keeps_a_core_busy(${name})
 endfunction()
 
 # Debian's pymodbus is for the system's Python.
@@ -61,11 +67,13 @@ function(expect_compile_error case message)
   cmake_path(GET CMAKE_CURRENT_SOURCE_DIR FILENAME folder)
   add_test(NAME ${folder}-misuse-${case}
            COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -fsyntax-only -fdiagnostics-color=never
-                   -I${PROJECT_SOURCE_DIR}/include -D${case} ${CMAKE_CURRENT_SOURCE_DIR}/misuse.cpp)
+                   -I${CMAKE_CURRENT_BINARY_DIR} -I${PROJECT_SOURCE_DIR}/include -D${case}
+                   ${CMAKE_CURRENT_SOURCE_DIR}/misuse.cpp)
   set_tests_properties(${folder}-misuse-${case} PROPERTIES
     ENVIRONMENT LC_ALL=C
     PASS_REGULAR_EXPRESSION "error: static assertion failed[^\n]*comodbus: ${message}"
     FAIL_REGULAR_EXPRESSION "error: .*error: ")
+  test_keeps_a_core_busy(${folder}-misuse-${case})
 endfunction()
 
 file(GLOB folders CONFIGURE_DEPENDS */CMakeLists.txt)

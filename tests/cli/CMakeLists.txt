@@ -3,6 +3,7 @@ list(TRANSFORM scripts REPLACE "_test\\.py$" "")
 foreach(name IN LISTS scripts)
   comodbus_python_test(${name})
 endforeach()
+test_takes_long(site site_reload wallbox)
 
 comodbus_test_program(cli comodbus::compiled)
 target_include_directories(cli-tests PRIVATE ${PROJECT_SOURCE_DIR}/examples)

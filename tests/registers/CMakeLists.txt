@@ -1,5 +1,15 @@
 comodbus_test_program(registers comodbus::core)
 
+# Each case below reads the first header of misuse.cpp. GCC finds this precompiled copy instead.
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU)
+  set(header comodbus/registers/bank.hpp)
+  file(MAKE_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/comodbus/registers)
+  add_custom_command(OUTPUT ${header}.gch DEPFILE header.d
+    COMMAND ${CMAKE_CXX_COMPILER} -std=c++20 -w -I${PROJECT_SOURCE_DIR}/include -MD -MF header.d
+            ${PROJECT_SOURCE_DIR}/include/${header} -o ${header}.gch)
+  add_custom_target(misuse-header ALL DEPENDS ${header}.gch)
+endif()
+
 expect_compile_error(overlapping_fields "two fields of the map overlap")
 expect_compile_error(address_past_end "the field runs past address 65535")
 expect_compile_error(write_to_read_only "a read-only field cannot be written")

@@ -4,3 +4,4 @@ use_common_headers(soak-peer)
 
 comodbus_python_test(soak SOAK_PEER=$<TARGET_FILE:soak-peer>)
 comodbus_python_test(site_soak)
+test_takes_long(site_soak)
