@@ -1,8 +1,17 @@
-find_package(Boost 1.74 REQUIRED COMPONENTS unit_test_framework)
+option(COMODBUS_COMPILE_BOOST_TEST
+       "Compile Boost.Test from its headers, for a toolchain that cannot link its binary" OFF)
 
 add_library(test-main OBJECT support/main.cpp)
 target_include_directories(test-main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
-target_link_libraries(test-main PUBLIC Boost::unit_test_framework comodbus-warnings)
+target_link_libraries(test-main PUBLIC comodbus-warnings)
+if(COMODBUS_COMPILE_BOOST_TEST)
+  find_package(Boost 1.74 REQUIRED)
+  target_link_libraries(test-main PUBLIC Boost::headers)
+  target_compile_definitions(test-main PRIVATE COMPILE_BOOST_TEST)
+else()
+  find_package(Boost 1.74 REQUIRED COMPONENTS unit_test_framework)
+  target_link_libraries(test-main PUBLIC Boost::unit_test_framework)
+endif()
 
 # Most tests link comodbus::compiled. The compatibility and transport tests, the fuzz targets and
 # the quick start keep the header-only form tested.

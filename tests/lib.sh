@@ -33,3 +33,13 @@ build_targets() {
     "${arguments[@]}" >&2
   cmake --build "$dir" --parallel "$(nproc)" --target "$@" >&2
 }
+
+# build_and_test DIR "CMAKE ARGUMENTS" [CTEST ARGUMENT...]: builds all the tests and runs them.
+build_and_test() {
+  need_packages libboost-test-dev libcli11-dev nlohmann-json3-dev libssl-dev openssl pkg-config git \
+    dpkg-dev file libmodbus-dev mbpoll socat python3 python3-pymodbus python3-serial \
+    python3-serial-asyncio libyaml-dev libzip-dev libexpat1-dev libpcap-dev xxd bsdextrautils
+  build_targets "$1" "-DCOMODBUS_BUILD_TESTS=ON $2" all
+  # .cmake/test-slots.cmake says how the tests share the slots.
+  ctest --test-dir "$1" --parallel $((5 * $(nproc))) --output-on-failure --no-tests=error "${@:3}"
+}

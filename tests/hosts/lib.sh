@@ -1,6 +1,8 @@
 # What tests/hosts/run and tests/portability/run share. Source it from bash.
 source "$(dirname "${BASH_SOURCE[0]}")/../lib.sh"
 
+clang_with_libcxx=$root/tests/hosts/clang-with-libcxx
+
 includes() { printf '#include "%s"\n' "$@"; }
 
 every_header() { find "$root/include" -name '*.hpp' ! -name src.hpp | sort; }

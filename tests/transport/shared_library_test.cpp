@@ -49,7 +49,13 @@ BOOST_AUTO_TEST_CASE(an_error_keeps_its_meaning) {
 }
 
 BOOST_AUTO_TEST_CASE(a_client_there_follows_the_virtual_clock_here) {
-  for (const auto* library : {&linked(), &plugin()}) {
+#if defined(_LIBCPP_VERSION)
+  // With libc++, Asio cannot share a context's services with the plug-in: see docs/urls.md.
+  const auto libraries = {&linked()};
+#else
+  const auto libraries = {&linked(), &plugin()};
+#endif
+  for (const auto* library : libraries) {
     asio::io_context io;
     mb::virtual_clock clock{io};
     BOOST_TEST((library->now(io) == clock.now()));
