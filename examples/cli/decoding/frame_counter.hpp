@@ -12,30 +12,35 @@
 
 namespace cli::decoding {
 
-/// If `line`, which begins with '#', goes on with a number that could be a counter, this is the
-/// text after the number. The start of a date or a time is no such number.
+/// If `line`, which begins with '#' and a digit, could begin with a counter, this is the text after
+/// it. The start of a date or a time is no counter, since that is a line that was commented out.
 inline std::optional<std::string_view> text_after_counter(std::string_view line) {
+  const auto is_one_of = [](std::string_view set, char each) {
+    return set.find(each) != std::string_view::npos;
+  };
   const std::size_t end = line.find_first_not_of("0123456789", 1);
-  if (end == 1 || end == std::string_view::npos) return std::nullopt;
-  const std::string_view rest = line.substr(end + 1);
-  const bool ends_in_blank = is_blank(line.substr(end, 1));
-  const bool ends_in_punctuation = std::string_view{":.,;)"}.find(line[end]) != line.npos &&
-                                   !rest.empty() && !is_digit(rest.front());
-  if (!ends_in_blank && !ends_in_punctuation) return std::nullopt;
+  if (end == std::string_view::npos || end + 1 == line.size()) return std::nullopt;
+  if (is_one_of(":.-/", line[end]) && is_digit(line[end + 1])) return std::nullopt;
+  const std::string_view rest = line.substr(is_one_of(":.-,;)", line[end]) ? end + 1 : end);
   return rest.substr(std::min(rest.find_first_not_of(" \t"), rest.size()));
 }
 
-/// Whether a word of a sentence comes before the first number. Directions, words in capitals, and
-/// names such as "[bus]", "ttyUSB0" or "len=" are what programs write.
-inline bool begins_with_prose(std::span<const line_word> words) {
-  const auto is_lower_case = [](char letter) { return letter >= 'a' && letter <= 'z'; };
+/// Whether `text`, which consists of `words`, has a word of a sentence. Programs write numbers,
+/// directions, and labels such as "[bus]", "ttyUSB0", "len=" or "frame:".
+inline bool has_prose(std::string_view text, std::span<const line_word> words) {
+  // Words in other scripts lie in the gaps.
+  const auto is_beyond_ascii = [](char each) { return static_cast<unsigned char>(each) > '\x7F'; };
+  if (std::ranges::any_of(text, is_beyond_ascii)) return true;
   for (std::size_t at = 0; at < words.size(); ++at) {
     const line_word& word = words[at];
-    if (word.is_string || word.is_byte() || is_digit(word.text.front())) return false;
-    const bool is_key = at + 1 < words.size() && words[at + 1].gap == "=";
-    const bool is_name = is_key || word.gap.ends_with('[') || is_digit(word.text.back());
-    if (is_name || mark_of_word(word.text) != mark::none) continue;
-    if (std::ranges::any_of(word.text, is_lower_case) && !word.is_joined_bytes()) return true;
+    const bool is_short_hex = !word.digits.empty() && word.digits.size() <= 2;
+    const bool is_data = word.is_string || is_short_hex || word.is_joined_bytes() ||
+                         is_digit(word.text.front()) || is_unit_word(word.text);
+    if (is_data || mark_of_word(word.text) != mark::none) continue;
+    const std::string_view after = at + 1 < words.size() ? words[at + 1].gap : "";
+    const bool is_label = after.starts_with(':') || after.starts_with('=') ||
+                          word.gap.ends_with('[') || is_digit(word.text.back());
+    if (!is_label) return true;
   }
   return false;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstddef>
+#include <cstdint>
 
 #include "frame_matcher.hpp"
 #include "frame_shapes.hpp"
@@ -40,11 +41,17 @@ class frame_finder {
     if (!empty() && !matcher().is_within_mbap_frame()) flush();
   }
 
+  /// Says that the kept bytes belong to another link than their origin gave.
+  void set_link(std::uint64_t link) { buffer_.set_link(link); }
+
   /// Whether no bytes are kept.
   bool empty() const { return buffer_.size() == 0; }
 
   /// The kept bytes that could still begin a frame. They last until the next change.
   mb::bytes_view unfinished() const { return buffer_.bytes_from(at_); }
+
+  /// The origin of the first byte that is kept. There must be one.
+  const origin& oldest_origin() const { return buffer_.origin_at(0); }
 
   /// How many bytes of the heap it takes.
   std::size_t memory() const { return buffer_.memory(); }

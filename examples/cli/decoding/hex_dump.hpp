@@ -8,7 +8,8 @@
 #include <utility>
 #include <vector>
 
-#include "line_scanner.hpp"
+#include "byte_run.hpp"
+#include "plain_line.hpp"
 
 namespace cli::decoding {
 

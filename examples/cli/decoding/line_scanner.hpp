@@ -7,64 +7,28 @@
 #include <charconv>
 #include <cstddef>
 #include <cstdint>
-#include <iterator>
 #include <optional>
 #include <span>
 #include <string_view>
 #include <system_error>
 #include <vector>
 
+#include "byte_run.hpp"
 #include "frame_shapes.hpp"
 #include "line_words.hpp"
+#include "number_list.hpp"
+#include "run_choice.hpp"
 #include "traffic.hpp"
 
 namespace cli::decoding {
-
-/// How bytes are written.
-enum class notation : std::uint8_t {
-  separated,  ///< As "01 03", "0x1 0x3", "01:03" or "[01][03]".
-  joined,     ///< As "0103" or "0103 0000".
-  numbers,    ///< Without leading zeros, as "1, 3, 0, 132" or "1 3 0 84 A".
-  string,     ///< As '\x01\x03'.
-  ascii,      ///< As ":0103". The bytes are these very characters.
-};
-
-/// What the text before some bytes says. Lines that agree in it come from the same statement of a
-/// program, and from the same link.
-struct source_name {
-  /// A hash of the words, apart from numbers and the tag. It is 0 if there are none.
-  std::uint64_t wording = 0;
-  /// A hash of the first name in square brackets, as in "[charger]", or 0.
-  std::uint64_t tag = 0;
-  /// The last word or arrow that gives a direction.
-  mark direction = mark::none;
-
-  /// Compares all three.
-  friend bool operator==(const source_name&, const source_name&) = default;
-};
-
-/// Bytes that stand together in a line, with what the text before them says.
-struct byte_run {
-  /// They last until the next line is scanned.
-  mb::bytes_view bytes{};
-  /// How they are written.
-  notation spelling = notation::separated;
-  /// The kind of line that they are in.
-  source_name source{};
-  /// A hash of the IP addresses before them, and of names such as "ttyUSB1" or "Worker_2". These
-  /// tell links apart. Their order does not count, since a reply swaps sender and receiver.
-  std::uint64_t numbered_names = 0;
-  /// The number right before them, which may be the offset of a row in a hex dump.
-  std::string_view offset{};
-  /// Nothing stands before them.
-  bool starts_line = false;
-};
 
 /// Scans one line after another, and reuses its memory.
 class line_scanner {
  public:
   /// `choice` settles what ":0103..." is, where that could be ASCII or a colon and hex.
-  explicit line_scanner(framing_choice choice) : choice_{choice} {}
+  /// `habits` must outlive the scanner.
+  line_scanner(framing_choice choice, const number_habits& habits)
+      : choice_{choice}, habits_{habits} {}
 
   /// The runs of `line` that may be traffic: all that are whole frames, or else the likeliest one.
   /// They last until the next call, and no longer than `line`.
@@ -78,10 +42,13 @@ class line_scanner {
     bytes_.reserve(line.size());
     context_ = {};
     time_after_mark_ = {};
+    short_list_ = {};
+    timestamp_end_ = 0;
     has_mark_word_ = has_timestamp_ = false;
     for (std::size_t at = 0; at < words_.size();) at = take(at);
     if (runs_.empty()) leave_out_time_like_bytes();
-    choose();
+    if (runs_.empty()) leave_out_short_list();
+    choose_runs(runs_, left_out_);
     return runs_;
   }
 
@@ -97,20 +64,9 @@ class line_scanner {
  private:
   /// Dates, times and IP addresses have up to this many parts with one separator.
   static constexpr std::size_t most_like_parts = 4;
-  /// The bytes in a row of most hex dumps.
-  static constexpr std::size_t dump_row = 16;
 
   /// A fraction of a second has at most these digits. More are bytes with no gap before them.
   static constexpr std::size_t most_digits_in_time = 9;
-
-  /// FNV-1a, over the letters alone unless `with_digits`.
-  static std::uint64_t hashed(std::uint64_t hash, std::string_view text, bool with_digits) {
-    constexpr std::uint64_t prime = 0x100000001B3;
-    for (const char each : text) {
-      if (with_digits || !is_digit(each)) hash = (hash ^ static_cast<std::uint8_t>(each)) * prime;
-    }
-    return hash;
-  }
 
   bool is_last(std::size_t at) const { return at + 1 >= words_.size(); }
 
@@ -128,6 +84,7 @@ class line_scanner {
     if (word.is_string) return take_string(at);
     if (const std::size_t end = timestamp_end(at); end != at) {
       has_timestamp_ = true;
+      timestamp_end_ = end;
       note_ip_address(at, end);
       leave_out_if_long(end - 1);
       if (context_.source.direction != mark::none) time_after_mark_ = words().subspan(at, end - at);
@@ -154,12 +111,13 @@ class line_scanner {
   void note_mark(mark direction) {
     // Before the first mark, a short or joined run is a number in the prefix.
     if (context_.source.direction == mark::none) {
-      leave_out_if([](const byte_run& run) {
+      leave_out_if(runs_, left_out_, [](const byte_run& run) {
         const bool is_number = run.bytes.size() < shortest_rtu || run.spelling == notation::joined;
         return is_number && run.offset.empty() && !is_whole_frame(run.bytes);
       });
     }
     context_.source.direction = direction;
+    context_.follows_mark = true;
   }
 
   void note_arrow(std::size_t at) {
@@ -200,6 +158,7 @@ class line_scanner {
     context_.offset = {};
     if (!is_letter(word.text.front())) return at + 1;
     const mark direction = mark_of_word(word.text);
+    context_.follows_mark = false;
     if (direction != mark::none) {
       note_mark(direction);
       has_mark_word_ = true;
@@ -273,9 +232,6 @@ class line_scanner {
            (gap.size() <= longest && gap.find_first_not_of(" :-.,;|[]<>{}()\\'\"$") == gap.npos);
   }
 
-  /// Whether the number before this word is a count or a time, as in "... 84 0A 12 bytes".
-  static bool is_unit_word(std::string_view word) { return word == "bytes" || word == "ms"; }
-
   /// Hex dumps put a second blank in the middle of a row.
   static bool is_like(std::string_view gap, std::string_view first_gap) {
     return gap == first_gap || (gap == "  " && first_gap == " ") ||
@@ -319,16 +275,16 @@ class line_scanner {
     context_.offset = {};
   }
 
-  /// Moves the runs for which `is_unwanted` holds to `left_out_`.
-  template <class Predicate>
-  void leave_out_if(const Predicate& is_unwanted) {
-    std::ranges::copy_if(runs_, std::back_inserter(left_out_), is_unwanted);
-    std::erase_if(runs_, is_unwanted);
+  void leave_out_from(std::size_t first_byte, number_base base = number_base::plain_hex) {
+    byte_run& run = left_out_.emplace_back(context_);
+    run.bytes = mb::bytes_view{bytes_}.subspan(first_byte);
+    run.style.base = base;
   }
 
-  void leave_out_from(std::size_t first_byte) {
-    left_out_.push_back(
-        {.bytes = mb::bytes_view{bytes_}.subspan(first_byte), .source = context_.source});
+  void leave_out_short_list() {
+    if (short_list_.words.empty()) return;
+    const std::size_t first_byte = bytes_.size();
+    leave_out_from(first_byte, append_numbers(short_list_, false, bytes_));
   }
 
   /// For a word in which it is not known where the bytes begin.
@@ -353,7 +309,7 @@ class line_scanner {
           std::from_chars(part.text.data(), end, bytes_.emplace_back(), is_hex_bytes ? 16 : 10);
       if (read.ec != std::errc{} || read.ptr != end) return;
     }
-    leave_out_from(first_byte);
+    leave_out_from(first_byte, is_hex_bytes ? number_base::plain_hex : number_base::decimal);
   }
 
   void take_hex(std::size_t at, std::size_t end) {
@@ -377,49 +333,61 @@ class line_scanner {
     add_run(at, first_byte, first.is_byte() ? notation::separated : notation::joined);
   }
 
-  /// Takes numbers without leading zeros, if they reach beyond `hex_reach`. They are decimal unless
-  /// a letter or the CRC shows them to be hex, and may be signed. It returns the index after them,
-  /// or else `at`.
-  std::size_t take_numbers(std::size_t at, std::size_t hex_reach) {
-    if (is_last(at) || !can_separate_bytes(words_[at + 1].gap)) return at;
-    const std::string_view separator = words_[at + 1].separator();
-    bool has_sign = false;
-    bool may_be_hex = true;
-    bool may_be_decimal = true;
-    std::size_t unlike_hex_bytes = 0;
-    std::size_t end = at;
-    for (; end < words_.size(); ++end) {
-      const line_word& word = words_[end];
-      if (word.digits.empty() || word.is_prefixed()) break;
-      if (word.text.size() > 1 && word.text.front() == '0') break;
-      if (end != at && word.separator() != separator) break;
-      const bool fits_hex = may_be_hex && !word.is_negative_byte() && word.text.size() <= 2;
-      const bool fits_decimal =
-          may_be_decimal && word.is_decimal &&
-          (word.text.size() < 3 || (word.text.size() == 3 && word.text <= "255"));
-      if (!fits_hex && !fits_decimal) break;
-      may_be_hex = fits_hex;
-      may_be_decimal = fits_decimal;
-      has_sign = has_sign || word.is_negative_byte();
-      if (word.text.size() != 2) ++unlike_hex_bytes;
+  /// Whether the list at `at` can only be the next part of a frame in `style`. It need not look
+  /// like bytes then, but must not include a count, nor be a part of a longer list.
+  bool goes_on_in(number_style style, const number_list& list, std::size_t at) const {
+    const std::size_t end = at + list.words.size();
+    const std::string_view before = words_[at].gap_without_minus();
+    const bool follows_number = at != timestamp_end_ && !words_[at - 1].digits.empty();
+    const bool is_before_unit = end < words_.size() && is_unit_word(words_[end].text);
+    // As in "len=2 16 32".
+    const bool may_begin_with_count =
+        before.ends_with('=') && (list.words.size() == 1 || is_blank(list.separator));
+    if (may_begin_with_count || is_before_unit) return false;
+    const auto is_number = [](const line_word& word) { return is_digit(word.text.front()); };
+    if (list.words.size() == 1) {
+      return !follows_number && !before.ends_with('(') &&
+             std::ranges::none_of(words().subspan(end), is_number);
     }
+    const bool is_cut_short = end < words_.size() && is_number(words_[end]) &&
+                              words_[end].gap_without_minus() == list.separator;
+    return hashed(1, list.separator, true) == style.separator && !is_cut_short &&
+           !(follows_number && before == list.separator);
+  }
+
+  /// Whether a list that ends before the word `end` is bytes, and is not two hex digits a byte.
+  bool looks_like_bytes(const number_list& list, std::size_t end, std::size_t hex_reach) const {
     // So few numbers are bytes only as a part of a frame, as in "RX: 1, 3, 2".
     const bool may_be_short = end == words_.size() && context_.source.direction != mark::none;
-    if (end - at < shortest_rtu && !may_be_short) return at;
-    if (!has_sign && (end <= hex_reach || unlike_hex_bytes < 2)) return at;
+    if (list.words.size() < shortest_rtu && !may_be_short) return false;
+    return list.has_sign || (end > hex_reach && list.unlike_hex_bytes >= 2);
+  }
 
-    const std::size_t first_byte = bytes_.size();
-    const auto read_in = [&](int base) {
-      bytes_.resize(first_byte);
-      for (const line_word& word : std::span{words_}.subspan(at, end - at)) {
-        int value = 0;
-        std::from_chars(word.text.data(), word.text.data() + word.text.size(), value, base);
-        bytes_.push_back(static_cast<std::uint8_t>(word.is_negative_byte() ? -value : value));
+  /// Takes numbers without leading zeros. `hex_reach` is where they would end as ordinary hex
+  /// bytes. It returns the index after them, or else `at`.
+  std::size_t take_numbers(std::size_t at, std::size_t hex_reach) {
+    const number_list list = list_at_start_of(words().subspan(at));
+    if (list.words.empty()) return at;
+    const std::size_t end = at + list.words.size();
+    const auto unfinished = habits_.unfinished_numbers(context_.source);
+    const bool goes_on = unfinished && goes_on_in(*unfinished, list, at);
+    if (!goes_on) {
+      if (list.words.size() == 1 || !can_separate_bytes(list.separator)) return at;
+      if (!looks_like_bytes(list, end, hex_reach)) {
+        if (short_list_.words.empty()) short_list_ = list;
+        return at;
       }
-    };
-    if (may_be_hex) read_in(16);
-    if (may_be_decimal && !is_rtu_frame(mb::bytes_view{bytes_}.subspan(first_byte))) read_in(10);
+    }
+
+    const std::uint64_t separator =
+        goes_on ? unfinished->separator : hashed(1, list.separator, true);
+    const bool is_base_set = goes_on && unfinished->base != number_base::either;
+    const bool expects_hex =
+        is_base_set ? unfinished->base == number_base::hex : habits_.is_known_as_hex(separator);
+    const std::size_t first_byte = bytes_.size();
+    const number_base base = append_numbers(list, expects_hex, bytes_);
     add_run(at, first_byte, notation::numbers);
+    runs_.back().style = {base, separator, goes_on};
     return end;
   }
 
@@ -452,49 +420,8 @@ class line_scanner {
     return true;
   }
 
-  /// Some logs set the parts of a frame apart, as in "01 03 | 00 00 00 01 | CRC 84 0A". If the
-  /// line's last runs make a whole frame together, this gives them as one run.
-  std::optional<byte_run> joined_frame() const {
-    const byte_run& last = runs_.back();
-    // One byte at the end is more likely a count.
-    if (last.bytes.size() < 2 || last.spelling != notation::separated) return std::nullopt;
-    for (byte_run run : std::span{runs_}.first(runs_.size() - 1)) {
-      if (!run.offset.empty()) return std::nullopt;
-      run.bytes = {run.bytes.data(), last.bytes.data() + last.bytes.size()};
-      // MBAP has no checksum to show that bytes belong together, so no word may stand between them.
-      const bool is_mbap = run.source == last.source && begins_sound_mbap(run.bytes) &&
-                           mbap_size_of(run.bytes) == run.bytes.size();
-      if (is_mbap || (has_rtu_size(run.bytes) && is_rtu_frame(run.bytes))) return run;
-    }
-    return std::nullopt;
-  }
-
-  void choose() {
-    if (runs_.size() < 2) return;
-    const auto is_whole = [](const byte_run& run) { return is_whole_frame(run.bytes); };
-    if (std::any_of(runs_.begin(), runs_.end(), is_whole)) {
-      leave_out_if([&](const byte_run& run) { return !is_whole(run); });
-      // minimalmodbus gives each frame in two notations.
-      const auto is_repeat = [](const byte_run& first, const byte_run& second) {
-        return first.spelling != second.spelling && std::ranges::equal(first.bytes, second.bytes);
-      };
-      runs_.erase(std::unique(runs_.begin(), runs_.end(), is_repeat), runs_.end());
-      return;
-    }
-    // The text column of a hex dump must not win over a short row.
-    const auto weight = [](const byte_run& run) {
-      return run.bytes.size() + (run.offset.empty() ? 0 : dump_row);
-    };
-    const byte_run likeliest =
-        joined_frame().value_or(*std::ranges::max_element(runs_, {}, weight));
-    const auto is_other = [&](const byte_run& run) {
-      return std::ranges::search(likeliest.bytes, run.bytes).empty();
-    };
-    if (likeliest.offset.empty()) leave_out_if(is_other);
-    runs_.assign(1, likeliest);
-  }
-
   framing_choice choice_;
+  const number_habits& habits_;
   std::string_view line_;
   std::vector<line_word> words_;
   std::vector<byte_run> runs_;
@@ -504,6 +431,10 @@ class line_scanner {
   byte_run context_;
   /// The parts of the last date or time that came after a direction.
   std::span<const line_word> time_after_mark_;
+  /// The first list of numbers that was too short to be taken for bytes.
+  number_list short_list_;
+  /// The index after the last date or time, or 0.
+  std::size_t timestamp_end_ = 0;
   bool has_mark_word_ = false;
   bool has_timestamp_ = false;
 };

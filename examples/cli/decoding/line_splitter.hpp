@@ -75,7 +75,11 @@ class line_splitter {
   static std::size_t place_to_cut(std::string_view text) {
     const std::size_t separator = text.find_last_of(" \t:,-]>");
     const bool is_usable = separator != std::string_view::npos && separator >= text.size() / 2;
-    return is_usable ? separator + 1 : text.size();
+    if (!is_usable) return text.size();
+    // A minus sign stays with its number.
+    const bool is_sign =
+        text[separator] == '-' && (text[separator - 1] == ' ' || text[separator - 1] == ',');
+    return is_sign ? separator : separator + 1;
   }
 
   comodbus::maps::text_decoder decoder_;

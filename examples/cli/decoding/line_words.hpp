@@ -30,19 +30,27 @@ struct line_word {
   bool is_decimal = false;
   /// It is a string such as '\x01\x03'.
   bool is_string = false;
+  /// No word stands before it.
+  bool starts_line = false;
 
   /// Whether "0x" or the like says that it is hex.
   bool is_prefixed() const { return !digits.empty() && digits.size() != text.size(); }
+  /// Whether a minus sign stands before it. A hyphen that joins two words is none.
+  bool has_minus() const {
+    if (!gap.ends_with('-')) return false;
+    if (gap.size() == 1) return starts_line;
+    return std::string_view{" \t,;[{("}.find(gap[gap.size() - 2]) != std::string_view::npos;
+  }
   /// Whether it is a negative byte in a list, as Java writes 0x84 in "[1, -124]".
   bool is_negative_byte() const {
-    if (!is_decimal || !(gap.ends_with(", -") || gap.ends_with("[-"))) return false;
+    if (!is_decimal || !has_minus()) return false;
     constexpr std::string_view lowest = "128";
     return text.front() != '0' &&
            (text.size() < lowest.size() || (text.size() == lowest.size() && text <= lowest));
   }
-  /// The gap, without the sign of a negative byte.
-  std::string_view separator() const {
-    return gap.substr(0, gap.size() - (is_negative_byte() ? 1 : 0));
+  /// The gap, up to a minus sign.
+  std::string_view gap_without_minus() const {
+    return gap.substr(0, gap.size() - (has_minus() ? 1 : 0));
   }
   /// Whether it spells one byte in hex.
   bool is_byte() const { return digits.size() == 2 || (digits.size() == 1 && is_prefixed()); }
@@ -204,6 +212,7 @@ inline void split_into_words(std::string_view line, std::vector<line_word>& word
       ++at;
     }
   }
+  if (!words.empty()) words.front().starts_line = true;
 }
 
 /// The direction that a word such as "TX" or "Response" gives, in any case.
@@ -226,6 +235,11 @@ inline mark mark_of_word(std::string_view word) {
       return meaning;
   }
   return none;
+}
+
+/// Whether the number before this word is a count or a time, as in "... 84 0A 12 bytes".
+inline bool is_unit_word(std::string_view word) {
+  return word == "bytes" || word == "byte" || word == "ms";
 }
 
 /// The direction that an arrow between words gives, such as ">>>", "<-" or a lone ">".

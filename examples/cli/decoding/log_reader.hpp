@@ -10,12 +10,14 @@
 #include <utility>
 #include <vector>
 
+#include "byte_run.hpp"
 #include "frame_counter.hpp"
 #include "frame_shapes.hpp"
 #include "hex_dump.hpp"
 #include "line_scanner.hpp"
 #include "line_splitter.hpp"
 #include "log_sources.hpp"
+#include "number_list.hpp"
 #include "packet_dump.hpp"
 #include "passed_over.hpp"
 #include "plain_line.hpp"
@@ -27,19 +29,22 @@ namespace cli::decoding {
 ///
 /// A *plain* line is `>` or `<` and hex. It is held to that layout, and any mistake in it is an
 /// error. Any other line is searched for bytes, and passed over if it has none.
-class log_reader {
+class log_reader final : private number_habits {
  public:
   /// `observer` must outlive it.
   log_reader(frame_observer& observer, framing_choice choice)
       : observer_{observer},
-        scanner_{choice},
+        scanner_{choice, *this},
         unread_{observer},
         sources_{observer, unread_, choice},
         packets_{observer, choice} {}
 
   /// Takes the next bytes of the file, which may be cut anywhere.
   void add(std::string_view block) {
-    splitter_.add(block, [this](const text_line& line) { take_line(line); });
+    splitter_.add(block, [this](const text_line& line) {
+      take_line(line);
+      release_remarks();
+    });
   }
 
   /// Reports what is left at the end of the file.
@@ -57,6 +62,9 @@ class log_reader {
 
  private:
   static constexpr std::size_t most_held_errors = 1000;
+  /// A remark waits no longer than this for the bytes of earlier lines, which a source may keep
+  /// until the log ends.
+  static constexpr std::size_t most_lines_of_delay = 100;
 
   struct held_error {
     std::size_t line;
@@ -83,6 +91,31 @@ class log_reader {
             .trust = trust,
             .is_link_guessed = true,
             .habits = &habits_};
+  }
+
+  origin origin_of(const byte_run& run) {
+    origin from = origin_of(run.source.direction, trust_in(run));
+    from.follows_mark = run.follows_mark;
+    from.is_decimal =
+        run.style.base == number_base::decimal || run.style.base == number_base::either;
+    return from;
+  }
+
+  std::optional<number_style> unfinished_numbers(const source_name& source) const override {
+    const bool continues_line_above =
+        source == source_name{} && sources_.is_within_frame(previous_.source);
+    return sources_.unfinished_numbers(continues_line_above ? previous_.source : source);
+  }
+
+  bool is_known_as_hex(std::uint64_t separator) const override {
+    const number_style last = sources_.last_numbers();
+    return last.base == number_base::hex && last.separator == separator;
+  }
+
+  void release_remarks() {
+    if (unread_.empty()) return;
+    const std::size_t earliest = line_.number - std::min(line_.number, most_lines_of_delay);
+    unread_.release(sources_.first_kept_line(earliest, line_.number));
   }
 
   void take_line(const text_line& line) {
@@ -112,24 +145,27 @@ class log_reader {
   /// Takes the start of a line that begins with '#'. It returns the rest, which is empty after a
   /// comment.
   std::string_view take_counter_or_comment(std::string_view text) {
-    const auto rest = text_after_counter(text);
-    if (!rest) return {};
-    // In "#01 03 00 ...", the number is the first byte of a frame that was commented out.
-    const auto with_number = scanner_.scan(text);
-    if (!with_number.empty() && with_number.front().starts_line &&
-        is_whole_frame(with_number.front().bytes)) {
-      return {};
+    if (text.size() < 2 || !is_digit(text[1])) return {};
+    if (const auto rest = text_after_counter(text)) {
+      const std::string_view before_comment = rest->substr(0, rest->find('#'));
+      const auto runs = scanner_.scan(before_comment);
+      const bool has_direction = !runs.empty() && runs.front().source.direction != mark::none;
+      if (has_direction && !has_prose(before_comment, scanner_.words())) return *rest;
     }
-    const auto runs = scanner_.scan(*rest);
-    if (runs.empty()) return {};
-    const byte_run& run = runs.front();
-    const bool is_like_traffic =
-        run.source.direction != mark::none || scanner_.has_timestamp() || is_whole_frame(run.bytes);
-    if (is_like_traffic && !begins_with_prose(scanner_.words())) return *rest;
-    if (run.bytes.size() > 1) {
-      unread_.add(run.bytes, run.source, line_.number, "the line is taken for a comment");
-    }
+    mention_bytes_of_comment(text);
     return {};
+  }
+
+  /// The comment's number may be a counter, as in "#1:01 03", or the first byte, as in "#01 03".
+  void mention_bytes_of_comment(std::string_view text) {
+    const std::size_t number_end = std::min(text.find_first_not_of("0123456789", 1), text.size());
+    auto runs = scanner_.scan(text.substr(number_end));
+    if (runs.empty() || !is_whole_frame(runs.front().bytes)) runs = scanner_.scan(text);
+    for (const byte_run& run : runs) {
+      // Fewer bytes could be no frame, and are the numbers of any sentence.
+      if (run.bytes.size() < shortest_rtu) continue;
+      unread_.add_comment(run.bytes, run.source, origin_of(run));
+    }
   }
 
   // Hex dumps.
@@ -229,8 +265,9 @@ class log_reader {
 
   void take_runs(std::span<const byte_run> runs) {
     if (continue_ascii_frame()) return;
-    for (const byte_run& run : scanner_.left_out())
-      unread_.add(run.bytes, run.source, line_.number);
+    for (const byte_run& run : scanner_.left_out()) {
+      unread_.add(run.bytes, run.source, origin_of(run));
+    }
     if (runs.empty()) return take_line_without_bytes();
     const std::size_t frames_before = sources_.frames();
     for (const byte_run& run : runs) take_run(run);
@@ -271,8 +308,12 @@ class log_reader {
 
     source_name source = run.source;
     const bool is_bare = source == source_name{};
-    origin from = origin_of(source.direction, trust_in(run));
-    if (continues || (is_bare && sources_.is_within_frame(previous_.source))) {
+    origin from = origin_of(run);
+    // A whole frame is not the rest of a list of values that happens to stand above it.
+    const bool continues_line_above =
+        is_bare && sources_.is_within_frame(previous_.source) &&
+        (previous_.source.direction != mark::none || !is_whole_frame(bytes));
+    if (continues || continues_line_above) {
       source = previous_.source;
       if (continues) from.direction = source.direction;
     } else if (is_bare && previous_.only_announces) {
@@ -291,7 +332,8 @@ class log_reader {
     }
     if (from.trust >= confidence::certain || is_whole_frame(bytes)) end_ascii_frame();
     const bool could_be_a_value = is_bare && !continues && bytes.size() < shortest_rtu;
-    sources_.add(source, bytes, from, could_be_a_value || run.spelling == notation::numbers);
+    sources_.add(source, bytes, from, could_be_a_value || run.spelling == notation::numbers,
+                 run.style);
   }
 
   // ASCII frames as text. The CR LF that ends each has become the end of its line, or is left out.

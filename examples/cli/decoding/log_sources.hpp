@@ -4,11 +4,12 @@
 #include <cstddef>
 #include <cstdint>
 #include <list>
+#include <optional>
 #include <vector>
 
+#include "byte_run.hpp"
 #include "frame_finder.hpp"
 #include "frame_shapes.hpp"
-#include "line_scanner.hpp"
 #include "passed_over.hpp"
 #include "traffic.hpp"
 
@@ -27,9 +28,11 @@ class log_sources final : private frame_observer {
 
   /// Adds a piece to its source. The lines of a source that has shown a frame are certain to be
   /// traffic, unless `could_be_a_value` says that this one may be a number that a program printed.
-  void add(const source_name& name, mb::bytes_view bytes, origin from, bool could_be_a_value) {
-    if (completes_frame_of_other_name(name, bytes)) return add_across_names(bytes, from);
+  void add(const source_name& name, mb::bytes_view bytes, origin from, bool could_be_a_value,
+           number_style style = {}) {
+    if (completes_frame_of_other_name(name, bytes)) return add_across_names(name, bytes, from);
     source& own = use(name);
+    set_style(own, style, from);
     if (from.trust < confidence::certain) {
       const bool is_traffic = own.has_shown_frame || begins_like_reply(name, bytes);
       if (is_traffic && !could_be_a_value) from.trust = confidence::certain;
@@ -44,6 +47,28 @@ class log_sources final : private frame_observer {
   bool is_within_frame(const source_name& name) const {
     const auto found = std::ranges::find(sources_, name, &source::name);
     return found != sources_.end() && !found->finder.empty();
+  }
+
+  /// The style of the frame whose rest the source waits for, if that is in `notation::numbers`.
+  std::optional<number_style> unfinished_numbers(const source_name& name) const {
+    const auto found = std::ranges::find(sources_, name, &source::name);
+    const bool waits = found != sources_.end() && !found->finder.empty() &&
+                       found->style.base != number_base::plain_hex;
+    if (!waits) return std::nullopt;
+    return found->style;
+  }
+
+  /// The style of the last frame in `notation::numbers` that had a number above nine.
+  number_style last_numbers() const { return last_numbers_; }
+
+  /// The first line from `earliest` on of which a source keeps bytes, or else `latest`.
+  std::size_t first_kept_line(std::size_t earliest, std::size_t latest) const {
+    for (const source& each : sources_) {
+      if (each.finder.empty()) continue;
+      const std::size_t line = each.finder.oldest_origin().number;
+      if (line >= earliest) latest = std::min(latest, line);
+    }
+    return latest;
   }
 
   /// Reports all that the sources hold, the oldest first.
@@ -61,6 +86,10 @@ class log_sources final : private frame_observer {
     source_name name;
     frame_finder finder;
     bool has_shown_frame = false;
+    /// The transaction id of its last frame, if that was MBAP.
+    std::optional<std::uint16_t> last_id{};
+    /// That of the bytes in the finder.
+    number_style style{};
   };
 
   /// A count or a line number of two digits before the frame reads as one more byte.
@@ -71,6 +100,21 @@ class log_sources final : private frame_observer {
   void flush(source& each) {
     active_ = &each;
     each.finder.flush();
+  }
+
+  /// Parts in different bases are not joined, since one of them may have been misread. Nor are
+  /// numbers that were not read as a later part, since they may include a count.
+  void set_style(source& own, number_style style, origin& from) {
+    if (!own.finder.empty()) {
+      const auto base = common_base(own.style.base, style.base);
+      if (base && (*base == number_base::plain_hex || style.is_later_part)) {
+        style.base = *base;
+      } else {
+        flush(own);
+        from.continues = false;
+      }
+    }
+    own.style = style;
   }
 
   /// Finds or makes the source, and moves it to the front.
@@ -103,15 +147,32 @@ class log_sources final : private frame_observer {
     joined_.assign(start.begin(), start.end());
     joined_.insert(joined_.end(), bytes.begin(), bytes.end());
     if (has_rtu_size(joined_) && is_rtu_frame(joined_)) return true;
-    return begins_sound_mbap(joined_) && mbap_size_of(joined_) == joined_.size();
+    if (!begins_sound_mbap(joined_) || mbap_size_of(joined_) != joined_.size()) return false;
+    // On another link, the start of a frame can have just the missing length by chance.
+    const bool begins_own_frame =
+        begins_sound_mbap(bytes) || is_rtu_frame(bytes) ||
+        (begins_own_reply(name, bytes) && begins_own_reply(other.name, start));
+    return !begins_own_frame;
+  }
+
+  /// Whether `start` begins with the transaction id of a frame under the same name in brackets.
+  bool begins_own_reply(const source_name& name, mb::bytes_view start) const {
+    if (start.empty() || mbap_size_of(start) == 0) return false;
+    return std::ranges::any_of(sources_, [&](const source& each) {
+      if (each.name.tag != name.tag || !each.last_id) return false;
+      return start.size() == 1 ? start[0] == *each.last_id >> 8
+                               : word_at(start, 0) == *each.last_id;
+    });
   }
 
   /// Takes the piece for which `completes_frame_of_other_name` has just been true.
-  void add_across_names(mb::bytes_view bytes, origin from) {
+  void add_across_names(const source_name& name, mb::bytes_view bytes, origin from) {
     from.trust = std::max(from.trust, confidence::certain);
     source& other = sources_.front();
     if (is_rtu_frame(joined_)) {
       end_other_turns(other, from);
+      // The CRC shows that both names share a link, on which a reply is to the last request.
+      if (last_source_.tag == name.tag) other.finder.set_link(from.link);
       active_ = &other;
       other.finder.add(bytes, from);
       return;
@@ -177,8 +238,13 @@ class log_sources final : private frame_observer {
     if (is_repeat(found.frame, from)) return;
     ++frames_;
     active_->has_shown_frame = true;
+    active_->last_id.reset();
+    if (found.framing == mb::framing::mbap) active_->last_id = found.frame.id;
+    const number_base base = active_->style.base;
+    if (base == number_base::hex || base == number_base::decimal) last_numbers_ = active_->style;
     last_source_ = active_->name;
     last_frame_.assign(found.frame.wire.begin(), found.frame.wire.end());
+    unread_.add_frame(found, from);
     next_.on_frame(found, from);
   }
 
@@ -202,7 +268,7 @@ class log_sources final : private frame_observer {
   }
 
   void on_passed_over(mb::bytes_view bytes, const origin& from) override {
-    if (!from.is_excerpt) unread_.add(bytes, active_->name, from.number);
+    if (!from.is_excerpt) unread_.add(bytes, active_->name, from);
   }
 
   bool awaits_reply(mb::bytes_view start, const origin& from) const override {
@@ -217,6 +283,7 @@ class log_sources final : private frame_observer {
   /// The one whose finder is being called.
   source* active_ = nullptr;
   source_name last_source_;
+  number_style last_numbers_;
   std::vector<std::uint8_t> last_frame_;
   /// The unfinished bytes of one source, and a piece of another.
   std::vector<std::uint8_t> joined_;

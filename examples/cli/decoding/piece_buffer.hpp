@@ -36,6 +36,11 @@ class piece_buffer {
     bytes_.erase(bytes_.begin(), bytes_.begin() + static_cast<std::ptrdiff_t>(count));
   }
 
+  /// Changes the link in the origin of each piece.
+  void set_link(std::uint64_t link) {
+    for (piece& each : pieces_) each.from.link = link;
+  }
+
   /// How many bytes it holds.
   std::size_t size() const { return bytes_.size(); }
 

@@ -86,6 +86,10 @@ struct origin {
   bool continues = false;
   /// The piece only repeats a part of the frame before it, as a program's line with the PDU does.
   bool is_excerpt = false;
+  /// In a log, no word stands between a direction and the piece.
+  bool follows_mark = false;
+  /// The log has the piece in decimal.
+  bool is_decimal = false;
   /// No bytes are missing between pieces, as in a TCP connection.
   bool is_lossless = false;
   /// Tells links apart, so that a reply is paired with a request on its own link.

@@ -27,7 +27,11 @@ inline bool is_worth_reporting(mb::bytes_view bytes, confidence trust) {
   if (trust >= confidence::certain) return true;
   if (bytes.size() < shortest_rtu) return false;
   if (has_rtu_size(bytes) && bytes.size() > shortest_rtu) return true;
-  if (begins_sound_mbap(bytes) || ascii_size_of(bytes) == bytes.size()) return true;
+  if (begins_sound_mbap(bytes)) return true;
+  // Less than the shortest frame may be a port, as in "listening at :7070".
+  const bool may_be_port =
+      trust == confidence::doubtful && bytes.size() < mb::frame_size(mb::framing::ascii, 1);
+  if (ascii_size_of(bytes) == bytes.size() && !may_be_port) return true;
   const bool begins_like_rtu = is_public_function(function_of(bytes.subspan(1)));
   const bool begins_like_mbap = bytes.size() > mbap_header && mbap_size_of(bytes) != 0;
   return trust == confidence::likely && (begins_like_rtu || begins_like_mbap);
@@ -52,11 +56,13 @@ inline std::string why_no_frame(mb::bytes_view wire, mb::framing kind) {
   return word_at(wire, 2) != 0 ? "the MBAP protocol id is not 0" : "not an MBAP frame";
 }
 
+/// A message shows no more bytes than this.
+inline constexpr std::size_t most_shown_bytes = 32;
+
 /// The end of a message about `bytes`, as ": 01 03". Of many bytes it shows only the first.
 inline std::string shown_bytes(mb::bytes_view bytes) {
-  constexpr std::size_t most_shown = 32;
-  std::string shown = ':' + spaced_hex(bytes.first(std::min(bytes.size(), most_shown)));
-  if (bytes.size() > most_shown) shown += " ... (" + std::to_string(bytes.size()) + " bytes)";
+  std::string shown = ':' + spaced_hex(bytes.first(std::min(bytes.size(), most_shown_bytes)));
+  if (bytes.size() > most_shown_bytes) shown += " ... (" + std::to_string(bytes.size()) + " bytes)";
   return shown;
 }
 
