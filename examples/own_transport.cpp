@@ -13,7 +13,7 @@ namespace mb = comodbus;
 using local = asio::local::stream_protocol;
 
 /// Asio's errors do not equal the `std::errc` values that the library and its users compare with.
-std::error_code standard(std::error_code error) {
+std::error_code standard(asio::error_code error) {
   if (error == asio::error::eof) return std::make_error_code(std::errc::connection_reset);
   return {error.value(), std::system_category()};
 }
@@ -28,7 +28,7 @@ class local_channel final : public mb::channel {
   explicit local_channel(local::socket accepted) : socket_{std::move(accepted)} {}
 
   std::error_code send(mb::bytes_view bytes) override {
-    std::error_code error;
+    asio::error_code error;
     const std::size_t size = socket_.write_some(asio::buffer(bytes.data(), bytes.size()), error);
     if (error) return standard(error);
     // Frames are small, so the socket is full only if the peer has long stopped reading.
@@ -37,7 +37,7 @@ class local_channel final : public mb::channel {
   }
 
   mb::result<mb::bytes_view> poll() override {
-    std::error_code error;
+    asio::error_code error;
     const std::size_t size = socket_.read_some(asio::buffer(input_), error);
     if (error && error != asio::error::would_block) return standard(error);
     return mb::bytes_view{input_.data(), size};
@@ -47,7 +47,7 @@ class local_channel final : public mb::channel {
 
  private:
   void start() override {
-    auto opened = [this, keep = shared_from_this()](std::error_code error = {}) {
+    auto opened = [this, keep = shared_from_this()](asio::error_code error = {}) {
       if (!error) socket_.non_blocking(true, error);
       if (error) return report_failure(standard(error));
       report_open();
@@ -60,7 +60,7 @@ class local_channel final : public mb::channel {
   }
 
   void start_receive() override {
-    auto received = [this, keep = shared_from_this()](std::error_code error, std::size_t size) {
+    auto received = [this, keep = shared_from_this()](asio::error_code error, std::size_t size) {
       // A read that was interrupted is no failure. It reports no bytes.
       if (error && error != asio::error::operation_aborted) return report_failure(standard(error));
       report_received({input_.data(), size});
@@ -69,7 +69,7 @@ class local_channel final : public mb::channel {
   }
 
   void stop(closing /*how*/) noexcept override {
-    std::error_code ignored;
+    asio::error_code ignored;
     socket_.close(ignored);
   }
 
@@ -97,7 +97,7 @@ class local_listener final : public mb::listener {
   std::string url() const override { return "unix://" + path_; }
 
   void accept(accept_handler accepted) override {
-    acceptor_.async_accept([accepted](std::error_code error, local::socket socket) {
+    acceptor_.async_accept([accepted](asio::error_code error, local::socket socket) {
       if (error) return accepted(standard(error));
       const std::shared_ptr<mb::channel> link = std::make_shared<local_channel>(std::move(socket));
       accepted(link);
@@ -105,9 +105,10 @@ class local_listener final : public mb::listener {
   }
 
   void close() noexcept override {
-    std::error_code ignored;
+    asio::error_code ignored;
     acceptor_.close(ignored);
-    std::filesystem::remove(path_, ignored);
+    std::error_code also_ignored;
+    std::filesystem::remove(path_, also_ignored);
   }
 
  private:

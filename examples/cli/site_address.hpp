@@ -29,7 +29,7 @@ inline std::string host_in(const std::string& url) {
 /// `std::system_error`.
 inline std::string look_up_address(const std::string& host) {
   asio::io_context io{1};
-  std::error_code error;
+  asio::error_code error;
   const auto found = asio::ip::tcp::resolver{io}.resolve(host, "0", {}, error);
   if (error) throw std::system_error{error, "cannot listen on " + host};
   for (const auto& each : found) {
@@ -44,7 +44,7 @@ inline std::string look_up_address(const std::string& host) {
 /// Throws `std::system_error` if the name is unknown, or is not found within `patience`.
 inline std::string with_address(std::string url, std::chrono::seconds patience) {
   const auto host = host_in(url);
-  std::error_code is_a_name;
+  asio::error_code is_a_name;
   asio::ip::make_address(host, is_a_name);
   if (host.empty() || !is_a_name) return url;
 
