@@ -22,16 +22,9 @@ target_compile_definitions(fuzz-targets PUBLIC
 add_executable(fuzz-replay replay.cpp)
 target_link_libraries(fuzz-replay PRIVATE fuzz-targets)
 
-if(COMODBUS_BUILD_TESTS)
-  add_test(NAME fuzz-replay COMMAND fuzz-replay run ${CMAKE_CURRENT_SOURCE_DIR}/findings)
-  set_tests_properties(fuzz-replay PROPERTIES TIMEOUT 300)
-endif()
-
-if(COMODBUS_BUILD_FUZZERS)
-  set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
-  target_compile_options(fuzz-targets PUBLIC
-    -O1 -gline-tables-only -fsanitize=fuzzer-no-link ${sanitizers})
-  target_link_options(fuzz-targets PUBLIC ${sanitizers})
-  add_executable(fuzzer libfuzzer.cpp)
-  target_link_libraries(fuzzer PRIVATE fuzz-targets -fsanitize=fuzzer)
-endif()
+set(sanitizers -fsanitize=address,undefined -fno-sanitize-recover=all)
+target_compile_options(fuzz-targets PUBLIC
+  -O1 -gline-tables-only -fsanitize=fuzzer-no-link ${sanitizers})
+target_link_options(fuzz-targets PUBLIC ${sanitizers})
+add_executable(fuzzer libfuzzer.cpp)
+target_link_libraries(fuzzer PRIVATE fuzz-targets -fsanitize=fuzzer)

@@ -1,4 +1,4 @@
-// Runs the targets without libFuzzer, so under any compiler. In each DIR, a folder is a target's.
+// Runs the targets on given inputs, without libFuzzer. In each DIR, a folder is a target's.
 #include <filesystem>
 #include <fstream>
 #include <iostream>

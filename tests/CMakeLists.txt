@@ -13,8 +13,8 @@ else()
   target_link_libraries(test-main PUBLIC Boost::unit_test_framework)
 endif()
 
-# Most tests link comodbus::compiled. The compatibility and transport tests, the fuzz targets and
-# the quick start keep the header-only form tested.
+# Most tests link comodbus::compiled. The compatibility and transport tests, and the quick start as
+# it is built from an installed package, keep the header-only form tested.
 target_link_libraries(comodbus-compiled PRIVATE comodbus-warnings)
 # The tests run millions of requests through it, so optimising it saves more time than it takes.
 target_compile_options(comodbus-compiled PRIVATE $<$<AND:$<CONFIG:None>,$<CXX_COMPILER_ID:GNU>>:-O1>)
@@ -34,7 +34,7 @@ target_precompile_headers(common-headers PRIVATE <comodbus/comodbus.hpp> <asio/u
 function(use_common_headers target)
   target_precompile_headers(${target} REUSE_FROM common-headers)
 endfunction()
-foreach(example IN ITEMS demo new_device own_transport own_wallbox)
+foreach(example IN ITEMS demo new_device own_transport own_wallbox quick_start)
   use_common_headers(${example})
 endforeach()
 
@@ -85,7 +85,10 @@ function(expect_compile_error case message)
   test_keeps_a_core_busy(${folder}-misuse-${case})
 endfunction()
 
-file(GLOB folders CONFIGURE_DEPENDS */CMakeLists.txt)
+file(GLOB folders CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */CMakeLists.txt)
+# These would otherwise be built last, and take long enough to leave a core idle.
+list(PREPEND folders sunspec/CMakeLists.txt transport/CMakeLists.txt)
+list(REMOVE_DUPLICATES folders)
 foreach(list_file IN LISTS folders)
   cmake_path(GET list_file PARENT_PATH folder)
   add_subdirectory(${folder})

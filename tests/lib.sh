@@ -41,5 +41,5 @@ build_and_test() {
     python3-serial-asyncio libyaml-dev libzip-dev libexpat1-dev libpcap-dev xxd bsdextrautils
   build_targets "$1" "-DCOMODBUS_BUILD_TESTS=ON $2" all
   # .cmake/test-slots.cmake says how the tests share the slots.
-  ctest --test-dir "$1" --parallel $((5 * $(nproc))) --output-on-failure --no-tests=error "${@:3}"
+  ctest --test-dir "$1" --parallel $((10 * $(nproc))) --output-on-failure --no-tests=error "${@:3}"
 }

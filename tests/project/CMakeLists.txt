@@ -3,7 +3,7 @@ comodbus_python_test(layout)
 add_executable(tcp-only tcp_only.cpp)
 target_link_libraries(tcp-only PRIVATE comodbus::comodbus comodbus-warnings)
 comodbus_python_test(compilation "COMPILE=${compile_command}" TCP_ONLY=$<TARGET_FILE:tcp-only>
-                     WITH_URL=$<TARGET_FILE:quick_start> COMPILED_LIBRARY=$<TARGET_FILE:comodbus-compiled>)
+                     COMPILED_LIBRARY=$<TARGET_FILE:comodbus-compiled>)
 test_keeps_a_core_busy(compilation)
 
 # tests/portability/run has the ways that take long: compiled, boost, boost_compiled and boost_tool.
@@ -20,5 +20,5 @@ foreach(way IN LISTS installing_ways ITEMS fetch_content subdirectory)
     set_tests_properties(consume-${way} PROPERTIES RESOURCE_LOCK install_manifest)
   endif()
 endforeach()
-# Those that install wait for one another, so the first must start early.
-test_takes_long(consume-find_package)
+# Those that install wait for one another, so the long ones must start early.
+test_takes_long(consume-find_package consume-deb)

@@ -26,12 +26,12 @@ class OneTransport(unittest.TestCase):
         self.assertEqual(run(os.environ["TCP_ONLY"]).stdout, "42\n")
 
     def test_it_holds_no_other_transport_and_no_url_parser(self):
-        typed, with_url = symbols_of(os.environ["TCP_ONLY"]), symbols_of(os.environ["WITH_URL"])
+        typed, everything = symbols_of(os.environ["TCP_ONLY"]), symbols_of(os.environ["COMPILED_LIBRARY"])
         for part in ("tcp_channel", "tcp_listener"):
             self.assertTrue(part in typed, part)
         for part in ("udp_channel", "udp_listener", "serial_channel", "serial_listener", "tls_hooks", "url_query"):
             with self.subTest(part=part):
-                self.assertTrue(part in with_url, "the name is out of date")
+                self.assertTrue(part in everything, "the name is out of date")
                 self.assertFalse(part in typed)
 
 
