@@ -181,7 +181,7 @@ class Counters(UnreadCase):
     def test_a_frame_in_a_numbered_comment_is_only_mentioned(self):
         other = SPACED(rtu("01 03 0009 0001"))
         for line in ["#2: @ is the next one to try", "#2: @ do not send this",
-                     "#1 TODO @", "#3 应该是 @", "#3 不要 TX @",
+                     "#1 CHECK @", "#3 应该是 @", "#3 不要 TX @",
                      "#1 was sent twice: @", "#2 reply should equal @", "#2 do not send @", "#2 TX @ is wrong",
                      "#1 @", "#1:@", "#@", "#1 10:00:00 @", "#1st request @", "#10:00:00 TX @", "#2024-01-01 TX @",
                      "#1 request 01 03 00 00 00 01 is sent without its CRC"]:

@@ -110,8 +110,7 @@ class passed_over {
     } else {
       text += spaced_hex(start);
     }
-    if (held.size > start.size()) text += " ... (" + std::to_string(held.size) + " bytes)";
-    remark(text, held.line);
+    remark(text + note_of_unshown(held.size), held.line);
   }
 
   void remark(const std::string& text, std::size_t line) {

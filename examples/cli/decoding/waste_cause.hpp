@@ -59,11 +59,15 @@ inline std::string why_no_frame(mb::bytes_view wire, mb::framing kind) {
 /// A message shows no more bytes than this.
 inline constexpr std::size_t most_shown_bytes = 32;
 
+/// What follows the bytes in a message about `size` of them: their number, unless all are shown.
+inline std::string note_of_unshown(std::size_t size) {
+  return size > most_shown_bytes ? " ... (" + std::to_string(size) + " bytes)" : "";
+}
+
 /// The end of a message about `bytes`, as ": 01 03". Of many bytes it shows only the first.
 inline std::string shown_bytes(mb::bytes_view bytes) {
-  std::string shown = ':' + spaced_hex(bytes.first(std::min(bytes.size(), most_shown_bytes)));
-  if (bytes.size() > most_shown_bytes) shown += " ... (" + std::to_string(bytes.size()) + " bytes)";
-  return shown;
+  const auto start = bytes.first(std::min(bytes.size(), most_shown_bytes));
+  return ':' + spaced_hex(start) + note_of_unshown(bytes.size());
 }
 
 /// Describes `bytes`, or gives nothing if they are not worth reporting. With `is_beside_frame` they

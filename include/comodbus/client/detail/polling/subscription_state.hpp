@@ -10,6 +10,7 @@
 
 #include <comodbus/client/detail/polling/polled_item.hpp>
 #include <comodbus/transport/detail/asio/execution.hpp>
+#include <comodbus/transport/detail/sharing.hpp>
 #include <comodbus/transport/timer.hpp>
 
 namespace comodbus::detail {
@@ -41,7 +42,7 @@ class subscription_state : public subscribed_item {
   }
 
   void set_callback(callback react) {
-    callback_ = react && !is_stopped ? std::make_shared<callback>(std::move(react)) : nullptr;
+    callback_ = is_stopped ? nullptr : share_hook(std::move(react));
   }
 
   /// A timer that never expires. Cancelling it wakes everyone who waits for an update.
